@@ -1,0 +1,18 @@
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+foreach(feature MPI TRILINOS P4EST TBB MUPARSER LAPACK)
+  if(NOT DEAL_II_WITH_${feature})
+    message(FATAL_ERROR "wellposed needs a deal.II configured with DEAL_II_WITH_${feature}=ON.")
+  endif()
+endforeach()
+
+if(CMAKE_BUILD_TYPE STREQUAL "Debug" AND "DEBUG" IN_LIST DEAL_II_BUILD_TYPES)
+  set(WELLPOSED_DEAL_II_FLAVOUR DEBUG)
+else()
+  set(WELLPOSED_DEAL_II_FLAVOUR RELEASE)
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/deal_ii_target.cmake)
+wellposed_import_deal_ii(${WELLPOSED_DEAL_II_FLAVOUR})
+
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(nlohmann_json 3 REQUIRED)
+find_library(WELLPOSED_LAPACKE_LIBRARY lapacke REQUIRED)

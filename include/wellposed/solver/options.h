@@ -1,0 +1,68 @@
+#pragma once
+
+#include <wellposed/bounds/error_bound.h>
+#include <wellposed/krylov/reduction_type.h>
+#include <wellposed/solver/noise.h>
+#include <wellposed/tikhonov/choices.h>
+
+#include <functional>
+#include <optional>
+
+namespace wellposed
+{
+  /** The state of a solve after a step of its reduction. */
+  struct Progress
+  {
+    ReductionType reduction = ReductionType::arnoldi;
+    unsigned int step = 0;
+    unsigned int operator_applications = 0;
+    /** The least residual in the search space so far, as GMRES or LSQR would report it. */
+    double residual = 0;
+  };
+
+  enum class Continuation
+  {
+    proceed,
+    /** Regularize in the space built so far. It is enough that one rank asks. */
+    stop
+  };
+
+  /** How much a solve says about its own error. */
+  enum class Assessment
+  {
+    /** h_ℓ, γ_ℓ and the error bound. */
+    full,
+    /** Only what the rule needs. */
+    none
+  };
+
+  /** The choices of a solve. The defaults need nothing but the operator and the data. */
+  struct SolverOptions
+  {
+    Noise noise;
+    Prior prior;
+
+    ReductionType reduction = ReductionType::automatic;
+    /** ℓ. If empty, the reduction grows until more steps would not change the result. */
+    std::optional<unsigned int> steps;
+    /** The most steps that an automatic choice may take. */
+    unsigned int max_steps = 1000;
+
+    Rule rule = Rule::automatic;
+    /** For Rule::fixed only. Zero gives regularization by the discretization alone. */
+    std::optional<double> alpha;
+
+    Penalty penalty = Penalty::automatic;
+    /** λ of a Sobolev penalty, as a fraction of the domain's extent. If empty, by evidence. */
+    std::optional<double> penalty_length;
+    /** For Penalty::user only. */
+    UserPenalty user_penalty;
+    Constraint constraint = Constraint::none;
+
+    Assessment assessment = Assessment::full;
+    /** The most operator applications that may go to the assessment, for each one of the solve. */
+    std::optional<double> bound_share;
+    /** l, where ‖A x‖ ~ ‖x‖_{H^-l}, for Report::asymptotics. */
+    std::optional<double> smoothing_order;
+  };
+} // namespace wellposed

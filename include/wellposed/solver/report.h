@@ -1,0 +1,112 @@
+#pragma once
+
+#include <wellposed/bounds/error_bound.h>
+#include <wellposed/krylov/reduction_type.h>
+#include <wellposed/tikhonov/choices.h>
+
+#include <cstddef>
+#include <iosfwd>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace wellposed
+{
+  /** Any status but `converged` comes with a warning that says what to change. */
+  enum class Status
+  {
+    converged,
+    /** δ ≥ ‖y^δ‖, so x is the prior guess. */
+    noise_exceeds_data,
+    /** The rule's equation has no root, and α comes from the evidence instead. */
+    no_root,
+    /** Arnoldi's space does not fit the data. */
+    stalled,
+    /** The steps ran out before the solution settled. */
+    step_limit,
+    /** An observer ended the iteration. */
+    stopped
+  };
+
+  /** The function that the rule looked at, for plots. */
+  struct RuleCurve
+  {
+    /** What `values` are, such as "residual". */
+    std::string quantity;
+    std::vector<double> alphas;
+    std::vector<double> values;
+    /** The value that the rule solves for, if it is an equation. */
+    std::optional<double> target;
+  };
+
+  /** What a solve did, and how wrong it can be. All norms are those of the spaces. */
+  struct Report
+  {
+    Status status = Status::converged;
+    std::vector<std::string> warnings;
+
+    std::size_t unknowns = 0;
+    std::size_t data_values = 0;
+    /** Never `automatic`; nor are `rule` and `penalty`. */
+    ReductionType reduction = ReductionType::arnoldi;
+    unsigned int steps = 0;
+    /** Of A and A* together, those of the assessment included. */
+    unsigned int operator_applications = 0;
+    unsigned int bound_applications = 0;
+
+    Rule rule = Rule::evidence;
+    Penalty penalty = Penalty::l2;
+    /** λ of a Sobolev penalty, as a fraction of the domain's extent. */
+    std::optional<double> penalty_length;
+    /** Empty if x is the prior guess, which no finite α gives. */
+    std::optional<double> alpha;
+
+    /** The norm of the noise, if the user gave it in any form. */
+    std::optional<double> delta;
+    /** The norm of the noise as the data suggest it. */
+    std::optional<double> estimated_delta;
+    double data_norm = 0;
+    /** ‖A_n x − y^δ‖ */
+    double residual = 0;
+    double solution_norm = 0;
+
+    /** ‖A_n − A_ℓ‖ by iteration, which approaches it from below. */
+    std::optional<double> h_l;
+    /** An upper bound on h_ℓ, from the Frobenius norm or from random probes. */
+    std::optional<double> h_l_bound;
+    /** ‖(I − R_ℓ) A_n‖ by iteration. */
+    std::optional<double> gamma_l;
+    /** Of the reduced operator, falling. */
+    std::vector<double> singular_values;
+    /** |(u_i, y^δ)| for each singular value. */
+    std::vector<double> picard_coefficients;
+    RuleCurve rule_curve;
+
+    double c_min = 1;
+    double c_max = 1;
+    double d_max = 1;
+
+    std::optional<ErrorBound> bound;
+    Asymptotics asymptotics;
+
+    struct Seconds
+    {
+      double assemble = 0;
+      double reduce = 0;
+      double regularize = 0;
+      double bound = 0;
+      double total = 0;
+    } seconds;
+  };
+
+  /** A summary that fits one screen. */
+  std::ostream &operator<<(std::ostream &out, const Report &report);
+
+  /** The names that input files and reports use, such as "golub-kahan", "l-curve" and "H1". */
+  std::string to_string(Status status);
+  std::string to_string(ReductionType reduction);
+  std::string to_string(Rule rule);
+  std::string to_string(Penalty penalty);
+  std::string to_string(BoundKind kind);
+  std::string to_string(BoundMethod method);
+} // namespace wellposed

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <wellposed/algebra/hilbert_space.h>
+
+#include <optional>
+#include <vector>
+
+namespace wellposed::internal
+{
+  /**
+   * The form  mass ∫uv + stiffness ∫∇u·∇v + boundary ∮uv + Σ diagonalᵢ uᵢvᵢ. Discontinuous
+   * elements add their jumps to the stiffness part, so that it stays a consistent H¹ seminorm.
+   */
+  struct SobolevForm
+  {
+    double mass = 0;
+    double stiffness = 0;
+    double boundary = 0;
+    /** Empty on all ranks, or one entry for each local coefficient. */
+    Coefficients diagonal;
+  };
+
+  /** ‖u − P_n u‖ ≤ value · ‖u‖_k */
+  struct ApproximationConstant
+  {
+    double value = 0;
+    /** False if the value is only what holds on similar meshes. */
+    bool proved = false;
+  };
+
+  /** The lowest eigenfunctions φ_j of −Δ with Neumann conditions, orthonormal in L²(Ω). */
+  struct LaplaceModes
+  {
+    /** In rising order. */
+    std::vector<double> eigenvalues;
+    /** No eigenvalue that is not listed is smaller. */
+    double next_eigenvalue = 0;
+    /** (φ_j, u_i) at position j + i · eigenvalues.size(), summed over all ranks. */
+    std::vector<double> products;
+  };
+
+  /** What penalties and bounds need to know about the mesh behind a space. All is collective. */
+  class Geometry
+  {
+  public:
+    virtual ~Geometry() = default;
+
+    virtual unsigned int dimension() const = 0;
+
+    /** The longest side of the domain's bounding box. */
+    virtual double extent() const = 0;
+
+    /** The largest diameter of a cell. */
+    virtual double mesh_width() const = 0;
+
+    /** False where the space's inner product is a quadrature rule, and not that of L²(Ω). */
+    virtual bool has_exact_inner_product() const = 0;
+
+    /** The product with the matrix of @p form. */
+    virtual LinearMap product(const SobolevForm &form) const = 0;
+
+    /** Factors the matrix of a definite @p form, or builds its multigrid, and returns the solve. */
+    virtual LinearMap inverse(const SobolevForm &form) const = 0;
+
+    /** For the Sobolev norm of @p order 1 or 2. */
+    virtual ApproximationConstant approximation_constant(unsigned int order) const = 0;
+
+    /**
+     * Up to @p count modes, and their products with @p n_functions elements u_i whose local
+     * coefficients stand one after the other at @p functions. Empty unless the domain is a box,
+     * where the modes are products of cosines.
+     */
+    virtual std::optional<LaplaceModes> laplace_modes(std::size_t count, const double *functions,
+                                                      std::size_t n_functions) const = 0;
+  };
+} // namespace wellposed::internal

@@ -1,0 +1,48 @@
+#include <wellposed/algebra/hilbert_space.h>
+
+#include "algebra/random.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace wellposed
+{
+  std::vector<std::size_t> HilbertSpace::host_indices() const
+  {
+    const auto sizes = communicator().all_gather(std::vector<std::size_t>{local_size()});
+    std::vector<std::size_t> indices(local_size());
+    std::iota(
+        indices.begin(), indices.end(),
+        std::accumulate(sizes.begin(), sizes.begin() + communicator().rank(), std::size_t(0)));
+    return indices;
+  }
+
+  std::vector<std::uint64_t> HilbertSpace::labels() const
+  {
+    const std::vector<std::size_t> indices = host_indices();
+    return {indices.begin(), indices.end()};
+  }
+
+  double HilbertSpace::inner_product(const Coefficients &u, const Coefficients &v) const
+  {
+    Coefficients weighted(local_size());
+    apply_gram(weighted, v);
+    return communicator().sum(std::inner_product(u.begin(), u.end(), weighted.begin(), 0.));
+  }
+
+  double HilbertSpace::norm(const Coefficients &x) const
+  {
+    return std::sqrt(std::abs(inner_product(x, x)));
+  }
+
+  Coefficients HilbertSpace::white_noise(const std::uint64_t seed) const
+  {
+    Coefficients deviates;
+    deviates.reserve(local_size());
+    for (const std::uint64_t label : labels())
+      deviates.push_back(internal::normal_deviate(seed, label));
+    Coefficients noise(local_size());
+    solve_factor(noise, deviates);
+    return noise;
+  }
+} // namespace wellposed

@@ -1,0 +1,23 @@
+#include <wellposed/algebra/host_vector.h>
+
+#include "algebra/text.h"
+
+namespace wellposed::internal
+{
+  void check_host_size(const HilbertSpace &space, const std::size_t size, const std::string &name)
+  {
+    if (size != space.host_size())
+      throw InvalidInput(text("The size of ", name, " is ", size, ", but its space has ",
+                              space.host_size(), " unknowns. Give it that size."));
+  }
+
+  std::vector<double> gather_host_entries(const HilbertSpace &space, const Coefficients &x)
+  {
+    const std::vector<double> values = space.communicator().all_gather(space.to_host(x));
+    const std::vector<std::size_t> indices = space.communicator().all_gather(space.host_indices());
+    std::vector<double> entries(space.host_size());
+    for (std::size_t i = 0; i < indices.size(); ++i)
+      entries[indices[i]] = values[i];
+    return entries;
+  }
+} // namespace wellposed::internal

@@ -1,0 +1,55 @@
+find_package(GTest REQUIRED)
+find_program(WELLPOSED_MPIEXEC NAMES mpiexec mpirun REQUIRED)
+
+set(WELLPOSED_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
+  "Measured data and reference tables. Tests that read them are skipped where they are absent.")
+
+# Open MPI: stay on this machine, and allow more ranks than cores, also in containers run as root.
+set(mpi_environment
+  OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMPI_MCA_oob_tcp_if_include=lo
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+
+# One program a folder, because a program that loads deal.II needs 0.4 s to start.
+function(wellposed_add_test_program folder sources)
+  set(target test_${folder})
+  add_executable(${target} ${sources})
+  wellposed_set_options(${target})
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${target} PRIVATE
+    WELLPOSED_SOURCE_DIR="${PROJECT_SOURCE_DIR}" WELLPOSED_SHARED_DIR="${WELLPOSED_SHARED_DIR}"
+    WELLPOSED_BIN_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" WELLPOSED_MPIEXEC="${WELLPOSED_MPIEXEC}")
+  target_link_libraries(${target} PRIVATE
+    wellposed::wellposed GTest::gmock Eigen3::Eigen nlohmann_json::nlohmann_json)
+endfunction()
+
+foreach(folder algebra krylov tikhonov bounds solver fe operators study io driver)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  if(sources)
+    wellposed_add_test_program(${folder} "${sources}")
+    target_link_libraries(test_${folder} PRIVATE GTest::gtest_main)
+    add_test(NAME ${folder} COMMAND test_${folder})
+    set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${mpi_environment}")
+  endif()
+endforeach()
+if(TARGET test_driver)
+  add_dependencies(test_driver wellposed_driver)
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS mpi/*.cc)
+if(sources)
+  wellposed_add_test_program(mpi "${sources}")
+  foreach(ranks 1 2 3 5)
+    add_test(NAME mpi_${ranks} COMMAND ${WELLPOSED_MPIEXEC} -n ${ranks} $<TARGET_FILE:test_mpi>)
+    set_tests_properties(mpi_${ranks} PROPERTIES
+      ENVIRONMENT "${mpi_environment}" PROCESSORS ${ranks} TIMEOUT 900)
+  endforeach()
+endif()
+
+# Tests that are not GoogleTest programs bring their own CMakeLists.txt.
+foreach(folder package performance fuzz)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()
