@@ -23,6 +23,11 @@ namespace wellposed
     return {indices.begin(), indices.end()};
   }
 
+  double HilbertSpace::noise_degrees_of_freedom() const
+  {
+    return gram_trace() / std::pow(norm_equivalence().c_max, 2);
+  }
+
   double HilbertSpace::inner_product(const Coefficients &u, const Coefficients &v) const
   {
     Coefficients weighted(local_size());

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace wellposed
 {
@@ -51,6 +52,11 @@ namespace wellposed
   {
     for (std::size_t i = 0; i < diagonal.size(); ++i)
       dst[i] = src[i] / std::sqrt(diagonal[i]);
+  }
+
+  double WeightedSpace::gram_trace() const
+  {
+    return processes.sum(std::accumulate(diagonal.begin(), diagonal.end(), 0.));
   }
 
   NormEquivalence WeightedSpace::norm_equivalence() const

@@ -90,6 +90,12 @@ namespace wellposed
 
     /** @cond internal */
 
+    /** tr G: the mean square norm of independent noise of variance 1 on each coefficient. */
+    virtual double gram_trace() const = 0;
+
+    /** The degrees of freedom of a χ² law that spreads at least as much as that square norm. */
+    virtual double noise_degrees_of_freedom() const;
+
     /** One number for each local coefficient that names it in every partition. */
     virtual std::vector<std::uint64_t> labels() const;
 

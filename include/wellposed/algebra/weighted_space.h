@@ -24,6 +24,7 @@ namespace wellposed
     void apply_factor(Coefficients &dst, const Coefficients &src) const override;
     void solve_factor(Coefficients &dst, const Coefficients &src) const override;
     NormEquivalence norm_equivalence() const override;
+    double gram_trace() const override;
 
   private:
     Communicator processes;

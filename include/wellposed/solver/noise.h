@@ -25,7 +25,7 @@ namespace wellposed
 
     /**
      * Independent Gaussian noise of standard deviation @p sigma on each data value. Where the
-     * samples have deviations of their own, @p sigma is their root mean square.
+     * samples have deviations of their own, pass SampleSpace::deviation().
      */
     static Noise deviation(double sigma);
 
