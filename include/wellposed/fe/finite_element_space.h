@@ -2,12 +2,16 @@
 
 #include <wellposed/algebra/hilbert_space.h>
 
+#include <memory>
+
 namespace wellposed
 {
   namespace internal
   {
     struct CellTable;
-  }
+    class Discretization;
+    struct LocalMesh;
+  } // namespace internal
 
   /** Which inner product a finite element space gets. */
   enum class InnerProduct
@@ -20,17 +24,56 @@ namespace wellposed
     euclidean
   };
 
-  /** The part of Space<dim, spacedim> that does not depend on the dimension. */
+  /**
+   * The part of Space<dim, spacedim> that does not depend on the dimension.
+   *
+   * M_n = (D^-½ G D^-½)^½ D^½ with D = diag G. Unlike a Cholesky factor, it does not depend on how
+   * the unknowns are numbered or split among ranks.
+   */
   class FiniteElementSpace : public HilbertSpace
   {
   public:
-    virtual InnerProduct inner_product_type() const = 0;
+    ~FiniteElementSpace() override;
+
+    InnerProduct inner_product_type() const;
+
+    /**
+     * The products of a functional with the free basis functions, from the owned entries of a host
+     * load vector, assembled with constraints or without. This is the transpose of to_host().
+     */
+    Coefficients condense(const std::vector<double> &load) const;
+
+    const Communicator &communicator() const override;
+    std::size_t size() const override;
+    std::size_t local_size() const override;
+    void apply_gram(Coefficients &dst, const Coefficients &src) const override;
+    void solve_gram(Coefficients &dst, const Coefficients &src) const override;
+    void apply_factor(Coefficients &dst, const Coefficients &src) const override;
+    void solve_factor(Coefficients &dst, const Coefficients &src) const override;
+    NormEquivalence norm_equivalence() const override;
+    std::size_t host_size() const override;
+    std::vector<std::size_t> host_indices() const override;
+    Coefficients from_host(const std::vector<double> &entries) const override;
+    std::vector<double> to_host(const Coefficients &x) const override;
 
     /** @cond internal */
 
+    double gram_trace() const override;
+    std::vector<std::uint64_t> labels() const override;
+    std::optional<double> neighbour_correlation(const Coefficients &x) const override;
+    const internal::Geometry *geometry() const override;
+
     /** Built on the first call, which is collective. Throws for a vector-valued element. */
-    virtual const internal::CellTable &cell_table() const = 0;
+    const internal::CellTable &cell_table() const;
+
+    const internal::Discretization &discretization() const { return *implementation; }
+
+  protected:
+    FiniteElementSpace(internal::LocalMesh &&mesh, InnerProduct inner_product);
 
     /** @endcond */
+
+  private:
+    std::unique_ptr<const internal::Discretization> implementation;
   };
 } // namespace wellposed
