@@ -8,6 +8,9 @@ foreach(folder algebra krylov tikhonov bounds solver fe operators study io)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
 
+set_source_files_properties(operators/formula_operations.cc PROPERTIES
+  COMPILE_OPTIONS "-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
+
 wellposed_set_options(wellposed)
 target_compile_features(wellposed PUBLIC cxx_std_17)
 target_include_directories(wellposed
@@ -15,7 +18,8 @@ target_include_directories(wellposed
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(wellposed
   PUBLIC wellposed::deal_II
-  PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json ${WELLPOSED_LAPACKE_LIBRARY})
+  PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json ${WELLPOSED_LAPACKE_LIBRARY}
+    ${WELLPOSED_MUPARSER_LIBRARY} Iconv::Iconv)
 # A host that uses Eigen with other vector instructions must not replace our copies of its inline
 # functions: they align memory differently.
 target_link_options(wellposed PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace wellposed::internal
+{
+  /** What one instruction of a formula does to the top of the stack. */
+  enum class FormulaOp
+  {
+    // clang-format off
+    // Without operands.
+    constant, variable,
+    // With one.
+    negate, reciprocal, integer_power, half_integer_power, sqrt, abs, sign, round, rint, ceil, floor,
+    exp, log, log2, log10, erf, erfc, sin, cos, tan, asin, acos, atan,
+    sinh, cosh, tanh, asinh, acosh, atanh, cot, csc, sec,
+    // With two.
+    add, subtract, multiply, divide, power, atan2, min, max,
+    less, less_equal, greater, greater_equal, equal, unequal,
+    both, either, both_rounded, either_rounded,
+    // With three.
+    select, select_rounded
+    // clang-format on
+  };
+
+  constexpr std::size_t n_operands(const FormulaOp op)
+  {
+    return op >= FormulaOp::select ? 3 : op >= FormulaOp::add ? 2 : op >= FormulaOp::negate ? 1 : 0;
+  }
+
+  struct FormulaInstruction
+  {
+    FormulaOp op = FormulaOp::constant;
+    /** The constant, the index of the variable, or the exponent. */
+    double parameter = 0;
+  };
+
+  /** A formula in reverse Polish notation. */
+  struct FormulaProgram
+  {
+    std::string expression;
+    std::vector<std::string> variables;
+    std::vector<FormulaInstruction> instructions;
+    std::size_t stack_depth = 0;
+  };
+
+  /** A level of the stack holds the values at this many points. */
+  inline constexpr std::size_t formula_block = 128;
+
+  /** Points are handled in multiples of the widest vector, so all take the same instructions. */
+  inline constexpr std::size_t formula_lanes = 8;
+
+  FormulaProgram compile_formula(const std::string &expression,
+                                 const std::vector<std::string> &variables);
+
+  /**
+   * Applies an instruction to its operands at @p stack, stack + formula_block, …, and overwrites
+   * the first with the result. The level above the operands is scratch space.
+   */
+  void execute(const FormulaInstruction &instruction, double *stack, std::size_t n_points);
+} // namespace wellposed::internal
