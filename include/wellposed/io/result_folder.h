@@ -56,7 +56,7 @@ namespace wellposed
 
     const std::filesystem::path &path() const { return folder; }
 
-    /** Stages the file @p name, which @p writer fills. Throws WriteFailed. */
+    /** Stages the file @p name, which @p writer fills. A failure discards all staged files. */
     void write(const std::string &name, const std::function<void(std::ostream &)> &writer);
 
     /**

@@ -57,7 +57,7 @@ namespace wellposed
 
     /**
      * For a summary, such as: 4096 rows of irf.txt (lines 11 to 4106), columns 1 "Chan" and
-     * 2 "Data"; 9 lines above the header skipped. No @p columns means all numeric ones.
+     * 2 "Data"; 5 lines above them skipped. No @p columns means all numeric ones.
      */
     std::string describe(const std::vector<std::size_t> &columns = {}) const;
 
