@@ -5,6 +5,7 @@
 #include "io/table_layout.h"
 #include "io/utf8.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -62,7 +63,9 @@ namespace wellposed::internal
         return witness.has_comma() ? MarkMeaning::unclear : MarkMeaning::decimal;
       if (witness[CellKind::grouped_by_points] > 0)
         return MarkMeaning::thousands;
-      const bool like_counts = dialect.separator == ';' && column[CellKind::unmarked] > 0;
+      // Semicolons go with decimal commas, and a spreadsheet's tabs may.
+      const bool like_counts =
+          dialect.separator == ';' || (dialect.separator == '\t' && column[CellKind::unmarked] > 0);
       return witness.has_comma() || like_counts || column[CellKind::comma_or_thousands] > 0
                  ? MarkMeaning::unclear
                  : MarkMeaning::decimal;
@@ -91,6 +94,13 @@ namespace wellposed::internal
                    "by a first line \"decimal=,\" or \"decimal=.\".")
             .what();
       }
+    }
+
+    /** Whether @p field is a number with a unit, such as "3.5 ms" or "20%". */
+    bool has_unit(const std::string_view field)
+    {
+      const std::size_t end = field.find_last_of("0123456789");
+      return end != std::string_view::npos && is_number(parse_cell(field.substr(0, end + 1)).kind);
     }
 
     /** Whether the first column is the nameless row count that pandas and R write. */
@@ -138,11 +148,17 @@ namespace wellposed::internal
             table.columns[c].fault = describe_fault(sheet, r, c, table.headers);
         }
 
+      // A column that was meant to hold numbers must fail when read, and not pass for labels.
+      const std::vector<std::size_t> &usual = sheet.dialect().number_fields;
       for (std::size_t c = 0; c < n_columns; ++c)
+      {
+        const bool is_named_gap = census[c][CellKind::text] == 0 && c < usual.back() &&
+                                  !table.headers.empty() && !table.headers[c].empty();
         table.columns[c].is_numeric =
-            2 * census[c][CellKind::text] + census[c][CellKind::empty] < rows.size();
-      for (const std::size_t c : sheet.dialect().number_fields)
-        table.columns[c].is_numeric = true;
+            2 * census[c][CellKind::text] + census[c][CellKind::empty] < rows.size() ||
+            is_named_gap || std::binary_search(usual.begin(), usual.end(), c) ||
+            (sheet.cell(rows[0], c).kind == CellKind::text && has_unit(sheet.field(rows[0], c)));
+      }
       table.remarks = text(has_commas ? "; decimal commas" : "",
                            has_thousands ? "; marks between thousands" : "");
     }

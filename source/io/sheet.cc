@@ -6,13 +6,12 @@ namespace wellposed::internal
 {
   namespace
   {
-    /** Whether a field that is no number was meant as one, such as "1.2.3" or "O.25". */
+    /** Whether a field that is no number may have been meant as one, such as "O.25" or "ca. 3". */
     bool is_mistyped_number(const std::string_view field)
     {
-      const auto digits = std::count_if(field.begin(), field.end(), is_digit);
-      const auto letters =
-          std::count_if(field.begin(), field.end(), [](const unsigned char c) { return c >= 'A'; });
-      return digits > letters || is_digit(field[0]);
+      constexpr std::string_view start_of_full_width_character = "\xEF\xBC";
+      return std::any_of(field.begin(), field.end(), is_digit) ||
+             field.find(start_of_full_width_character) != std::string_view::npos;
     }
   } // namespace
 
@@ -71,7 +70,12 @@ namespace wellposed::internal
       return Role::full_row;
     if (numbers == 0)
     {
-      const bool all_missing = markers > 0 && words == 0 && fields.size() > expected.back();
+      const bool underlines_header =
+          r > 0 && roles[r - 1] == Role::text &&
+          std::all_of(fields.begin(), fields.end(),
+                      [](const auto f) { return f == "-" || f == "--"; });
+      const bool all_missing =
+          markers > 0 && words == 0 && fields.size() > expected.back() && !underlines_header;
       return all_missing || is_run_of_numbers(records[r].text) ? Role::partial_row : Role::text;
     }
 

@@ -30,6 +30,7 @@ TEST(Table, ReadsTheSameValuesHoweverTheyAreSaved)
 {
   for (const char *text : {
            "t,y\n0.5,-2\n1,1250.25\n2,3e-5\n",
+           "t,y\n-,-\n0.5,-2\n1,1250.25\n2,3e-5\n",
            "T;Y\n0,5;-2\n1;1250,25\n2;3E-05",
            "t\ty\n0,5\t-2\n1\t1.250,25\n2\t0,00003\n",
            "  t      y\n  0,5   -2\n  1 \t 1250,25\n  2   3,0D-05\n",
@@ -80,15 +81,17 @@ TEST(Table, SettlesThousandsByTheOtherNumbersOrAsks)
   EXPECT_THAT(grid_of("0.5\t1,234\n"), ElementsAre(0.5, 1234));
   EXPECT_THAT(grid_of("1;1.234\n2;1.234.567\n"), ElementsAre(1, 1234, 2, 1234567));
   EXPECT_THAT(grid_of("decimal=,\n1;1.234\n2;987\n"), ElementsAre(1, 1234, 2, 987));
-  for (const char *text : {"1\t987\n2\t1,234\n", "1;987\n2;1.234\n", "0,5;1\n1,5;1.234\n"})
+  for (const char *text :
+       {"1\t987\n2\t1,234\n", "t;y\n1;2.148\n2;2.126\n", "1;987\n2;1.234\n", "0,5;1\n1,5;1.234\n"})
     EXPECT_THAT(table_refusal(text), AllOf(HasSubstr("line 2"), HasSubstr("decimal=,"))) << text;
 }
 
 TEST(Table, NeverDropsADamagedRow)
 {
   const std::vector<std::string> good = {"1,1.5", "2,2.5", "3,3.5", "4,4.5", "5,5.5"};
-  for (const char *damaged : {"7,", ",7", "7", "7,NaN", "7,-inf", "NaN,NaN", "#N/A,7", "7,#DIV/0!",
-                              "7,1e999", "7,abc", "7,1.2.3", "O.75,7", "7;7.5", "7,7,5", "7,***"})
+  for (const char *damaged :
+       {"7,", ",7", "7", "7,NaN", "7,-inf", "NaN,NaN", "#N/A,7", "7,#DIV/0!", "7,1e999", "7,abc",
+        "7,1.2.3", "O.75,7", "about 7,7", "7;7.5", "7,7,5", "7,***"})
     for (std::size_t place = 0; place <= good.size(); ++place)
       for (const std::string header : {"", "t,y\n"})
       {
@@ -109,6 +112,8 @@ TEST(Table, RefusesWhatIsAmbiguous)
   EXPECT_THAT(table_refusal("t,y\n0,5,1,25\n1,5,2,75\n"), HasSubstr("semicolons"));
   EXPECT_THAT(table_refusal("1 2 3\n4 6\n7 8 9\n"), HasSubstr("line 2"));
   EXPECT_THAT(table_refusal("1,,3\n4,,6\n"), HasSubstr("column 2 has no value"));
+  EXPECT_THAT(table_refusal("t,y,z\n1 ms,2,3\n2 ms,5,6\n"), HasSubstr("\"1 ms\""));
+  EXPECT_THAT(table_refusal("t,y,z\n,2,3\n,5,6\n"), HasSubstr("\"t\" has no value"));
   EXPECT_THAT(table_refusal(" \n"), HasSubstr("is empty"));
   EXPECT_THAT(table_refusal("t,y\n"), HasSubstr("no rows"));
 }
