@@ -1,8 +1,9 @@
 #pragma once
 
+#include <array>
 #include <iosfwd>
-#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace wellposed
@@ -123,15 +124,20 @@ namespace wellposed
     void add_plot(const Plot &plot);
     void add_map(const ColourMap &map);
 
+    /** Named sizes as horizontal bars. They need no gnuplot. */
+    void add_bars(const std::vector<std::pair<std::string, double>> &parts);
+
     /** Runs gnuplot once for all plots. */
     void write(std::ostream &out) const;
 
   private:
-    /** Finished markup, or a plot with its script. */
+    /** Finished markup. That of a plot goes before and after the picture that its script draws. */
     struct Block
     {
       std::string markup;
-      std::optional<std::string> script;
+      std::string script = {};
+      std::array<std::string, 2> axis_labels = {};
+      std::string closing_markup = {};
     };
 
     std::string page_title;
