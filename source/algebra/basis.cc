@@ -1,0 +1,87 @@
+#include "algebra/basis.h"
+
+#include <cblas.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace wellposed::internal
+{
+  Column Basis::coordinates_from(const Index first, const Index count, const Coefficients &x) const
+  {
+    Coefficients weighted(x.size());
+    home->apply_gram(weighted, x);
+    Column z = Column::Zero(count);
+    if (!x.empty() && count > 0)
+      cblas_dgemv(CblasColMajor, CblasTrans, storage.rows(), count, 1, &storage(0, first),
+                  storage.rows(), weighted.data(), 1, 0, z.data(), 1);
+    home->communicator().sum(z.data(), count);
+    return z;
+  }
+
+  void Basis::add_from(const Index first, const Column &z, Coefficients &x) const
+  {
+    if (!x.empty() && z.size() > 0)
+      cblas_dgemv(CblasColMajor, CblasNoTrans, storage.rows(), z.size(), 1, &storage(0, first),
+                  storage.rows(), z.data(), 1, 1, x.data(), 1);
+  }
+
+  Column Basis::coordinates(const Coefficients &x, const Index count) const
+  {
+    return coordinates_from(0, count, x);
+  }
+
+  Matrix Basis::coordinates(const std::vector<Coefficients> &xs, const Index count) const
+  {
+    const Index n = storage.rows();
+    Matrix weighted(n, xs.size());
+    Coefficients buffer(n);
+    for (Index j = 0; j < weighted.cols(); ++j)
+    {
+      home->apply_gram(buffer, xs[j]);
+      weighted.col(j) = view(buffer);
+    }
+    Matrix z = Matrix::Zero(count, weighted.cols());
+    if (n > 0 && z.size() > 0)
+      cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, z.cols(), n, 1, storage.data(), n,
+                  weighted.data(), n, 0, z.data(), count);
+    home->communicator().sum(z.data(), z.size());
+    return z;
+  }
+
+  Coefficients Basis::combine(const Column &z) const
+  {
+    Coefficients x(storage.rows());
+    add_from(0, z, x);
+    return x;
+  }
+
+  void Basis::subtract(Coefficients &x, const Column &z) const
+  {
+    add_from(0, -z, x);
+  }
+
+  Column Basis::absorb(Coefficients x, const Threshold &threshold, const Index first_coupled)
+  {
+    Column z = Column::Zero(n_vectors);
+    for (const Index first : {first_coupled, Index(0)})
+    {
+      const Column pass = coordinates_from(first, n_vectors - first, x);
+      add_from(first, -pass, x);
+      z.tail(pass.size()) += pass;
+    }
+
+    const double remainder = home->norm(x);
+    const double scale = std::max(std::hypot(z.norm(), remainder), threshold.scale);
+    if (remainder <= threshold.relative * scale || n_vectors == static_cast<Index>(home->size()))
+      return z;
+
+    // Spare columns stay untouched, and so take no physical memory.
+    if (n_vectors == storage.cols())
+      storage.conservativeResize(Eigen::NoChange, n_vectors + 8 + n_vectors / 4);
+    storage.col(n_vectors) = view(x) / remainder;
+    z = padded(z, ++n_vectors);
+    z[n_vectors - 1] = remainder;
+    return z;
+  }
+} // namespace wellposed::internal

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <wellposed/algebra/operator.h>
+
+namespace wellposed::internal
+{
+  /**
+   * Another operator, with its applications counted and checked: an exception or a value that is
+   * not finite, on any rank, throws on all.
+   */
+  class CheckedOperator : public Operator
+  {
+  public:
+    explicit CheckedOperator(const Operator &A);
+
+    /** Throws unless the adjoint is absent, right by construction, or passes a random test. */
+    void verify_adjoint() const;
+
+    unsigned int applications() const { return count; }
+
+    void apply(Coefficients &y, const Coefficients &x) const override;
+    void apply_adjoint(Coefficients &x, const Coefficients &y) const override;
+    Adjoint adjoint() const override { return original.adjoint(); }
+    LinearMap identification() const override { return J; }
+    std::optional<double> frobenius_norm() const override { return original.frobenius_norm(); }
+    OperatorAccuracy accuracy() const override { return original.accuracy(); }
+
+  private:
+    const Operator &original;
+    LinearMap J;
+    mutable unsigned int count = 0;
+  };
+
+  /** Throws InvalidInput on all ranks unless @p x, named @p name, is an element of @p space. */
+  void check_element(const HilbertSpace &space, const Coefficients &x, const std::string &name);
+
+  /** A x */
+  Coefficients image(const Operator &A, const Coefficients &x);
+
+  /** A* y */
+  Coefficients adjoint_image(const Operator &A, const Coefficients &y);
+
+  /** The value of a @p map from a space to itself. */
+  Coefficients image(const LinearMap &map, const Coefficients &x);
+} // namespace wellposed::internal

@@ -1,0 +1,127 @@
+#include "krylov/krylov_process.h"
+
+#include <wellposed/algebra/exceptions.h>
+
+#include "algebra/checked_operator.h"
+#include "algebra/text.h"
+
+#include <algorithm>
+
+namespace wellposed::internal
+{
+  namespace
+  {
+    ReductionType usable_type(const Operator &A, const LinearMap &J, const ReductionType wanted)
+    {
+      const bool has_adjoint = A.adjoint() != Adjoint::unavailable;
+      if (wanted == ReductionType::golub_kahan && !has_adjoint)
+        throw InvalidInput("The reduction golub-kahan needs the adjoint, and the operator has "
+                           "none. Give it one, or choose the reduction arnoldi.");
+      if (wanted == ReductionType::golub_kahan || J)
+        return wanted == ReductionType::automatic ? ReductionType::arnoldi : wanted;
+      if (wanted == ReductionType::automatic && has_adjoint)
+        return ReductionType::golub_kahan;
+      throw InvalidInput(text("Arnoldi's reduction reads data as a solution, but the operator is "
+                              "rectangular: it maps ",
+                              A.domain().size(), " unknowns to ", A.range().size(),
+                              " values of another space. Choose the reduction golub-kahan",
+                              has_adjoint ? "." : ", and give the operator its adjoint."));
+    }
+
+    /** The given columns side by side, filled with zeros. */
+    Matrix side_by_side(const std::vector<Column> &columns, const Index count, const Index height)
+    {
+      Matrix matrix(height, count);
+      for (Index j = 0; j < count; ++j)
+        matrix.col(j) = padded(columns[j], height);
+      return matrix;
+    }
+  } // namespace
+
+  KrylovProcess::KrylovProcess(const Operator &A, const std::vector<Coefficients> &data,
+                               const ReductionType type)
+      : full(&A), kind(type), J(A.identification()), U(std::make_shared<Basis>(A.range()))
+  {
+    kind = usable_type(A, J, type);
+    is_lanczos = kind == ReductionType::arnoldi && A.adjoint() == Adjoint::self;
+    // With an adjoint that differs from A, a breakdown may lead V away from U.
+    const bool one_basis = kind == ReductionType::arnoldi && &A.domain() == &A.range() &&
+                           A.adjoint() != Adjoint::available;
+    V = one_basis ? U : std::make_shared<Basis>(A.domain());
+
+    for (const Coefficients &y : data)
+      data_columns.push_back(U->absorb(y, {}));
+    n_starting = U->size();
+    least_squares = LeastSquares(data_columns);
+  }
+
+  bool KrylovProcess::step()
+  {
+    while (!exhausted && V->size() == steps())
+      exhausted = !add_direction();
+    if (exhausted)
+      return false;
+
+    // A v_k = Σ_i H_ik u_i. In the Lanczos process H is banded, and the first pass is short.
+    const Index k = steps();
+    const Index first_coupled = is_lanczos ? std::max<Index>(0, k - n_starting) : 0;
+    h_columns.push_back(U->absorb(image(*full, (*V)[k]), {16 * epsilon, scale}, first_coupled));
+    scale = std::max(scale, h_columns.back().norm());
+    least_squares.add_column(h_columns.back());
+
+    // rows() of the Lanczos process needs V = J U.
+    while (is_lanczos && add_identified_direction())
+      ;
+    return true;
+  }
+
+  bool KrylovProcess::add_direction()
+  {
+    if (kind == ReductionType::golub_kahan)
+      return add_adjoint_direction();
+    if (add_identified_direction())
+      return true;
+    // A space that is invariant under A need not hold the solution, which lies in the range of A*.
+    // So go on along A* u, much as Reichel and Ye (2005) do after a breakdown of GMRES.
+    return !is_lanczos && V != U && full->adjoint() != Adjoint::unavailable &&
+           add_adjoint_direction();
+  }
+
+  bool KrylovProcess::add_identified_direction()
+  {
+    const bool restricted = kind == ReductionType::range_restricted;
+    if (V == U || n_identified == (restricted ? n_starting + steps() : U->size()))
+      return false;
+
+    const Index k = n_identified++;
+    Coefficients direction(full->domain().local_size());
+    J(direction, restricted && k >= n_starting ? U->combine(h_columns[k - n_starting]) : (*U)[k]);
+    if (restricted && k < n_starting)
+      J(direction, image(*full, direction));
+    V->absorb(std::move(direction), {});
+    return true;
+  }
+
+  bool KrylovProcess::add_adjoint_direction()
+  {
+    const auto k = static_cast<Index>(adjoint_columns.size());
+    if (k == U->size())
+      return false;
+    // After Arnoldi's breakdown, only a direction well above rounding is worth a restart.
+    const double relative = kind == ReductionType::golub_kahan ? 16 * epsilon : 1e-12;
+    adjoint_columns.push_back(V->absorb(adjoint_image(*full, (*U)[k]), {relative, scale}));
+    return true;
+  }
+
+  Projection KrylovProcess::columns(const Index count) const
+  {
+    const Index height = count > 0 ? h_columns[count - 1].size() : n_starting;
+    return {U.get(), side_by_side(h_columns, count, height), V.get()};
+  }
+
+  Projection KrylovProcess::rows() const
+  {
+    const std::vector<Column> &known = is_lanczos ? h_columns : adjoint_columns;
+    return {U.get(), side_by_side(known, known.size(), V->size()).transpose(), V.get()};
+  }
+} // namespace wellposed::internal
