@@ -1,0 +1,161 @@
+#include "tikhonov/rules.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+namespace wellposed::internal
+{
+  namespace
+  {
+    using FunctionOfAlpha = std::function<double(double)>;
+
+    /** α = σ₁² 10^t for t from `low` to `high`. So no rule depends on the operator's unit. */
+    struct AlphaRange
+    {
+      AlphaRange(const Spectrum &spectrum, const double highest)
+          : unit(spectrum.sigma[0] * spectrum.sigma[0]),
+            low(std::log10(spectrum.least_relative_alpha)), high(highest)
+      {
+      }
+
+      double alpha(const double t) const { return unit * std::pow(10., t); }
+
+      double unit;
+      double low;
+      double high;
+    };
+
+    std::optional<double> root_of_rising(const Spectrum &spectrum, const FunctionOfAlpha &f,
+                                         const double target)
+    {
+      AlphaRange range(spectrum, 16);
+      if (f(range.alpha(range.low)) > target || f(range.alpha(range.high)) <= target)
+        return {};
+      while (range.high - range.low > 1e-13)
+      {
+        const double middle = (range.low + range.high) / 2;
+        (f(range.alpha(middle)) > target ? range.high : range.low) = middle;
+      }
+      return range.alpha(range.low);
+    }
+
+    /**
+     * The global minimum, on a coarse grid, a fine one, and then a parabola. Unlike a search that
+     * compares nearly equal values, this depends smoothly on f, so that rounding cannot move it.
+     */
+    double minimizer(const AlphaRange &range, const FunctionOfAlpha &f)
+    {
+      const auto at = [&](const double t) { return f(range.alpha(t)); };
+      const auto best_on_grid = [&](const double from, const double to, const double step)
+      {
+        double best = to;
+        double least = at(to);
+        for (int i = 1; to - i * step >= from - step / 2; ++i)
+          if (const double value = at(to - i * step); value < least)
+          {
+            best = to - i * step;
+            least = value;
+          }
+        return best;
+      };
+
+      constexpr double coarse = 0.25;
+      constexpr double fine = 0.025;
+      double t = best_on_grid(range.low, range.high, coarse);
+      t = best_on_grid(std::max(t - coarse, range.low), std::min(t + coarse, range.high), fine);
+      const double below = at(t - fine) - at(t);
+      const double above = at(t + fine) - at(t);
+      if (below > 0 && above > 0)
+        t += fine * (below - above) / (2 * (below + above));
+      return range.alpha(t);
+    }
+
+    /** Spectrum::minimum(), but no less than the rounding errors of the data. */
+    double unexplained(const Spectrum &spectrum, const double alpha)
+    {
+      return spectrum.minimum(alpha) + 16 * epsilon * epsilon * spectrum.beta.squaredNorm() +
+             std::numeric_limits<double>::min();
+    }
+  } // namespace
+
+  std::optional<double> morozov_alpha(const Spectrum &spectrum, const double target)
+  {
+    return root_of_rising(
+        spectrum, [&](const double alpha) { return spectrum.residual(alpha); }, target);
+  }
+
+  double neubauer_function(const Spectrum &spectrum, const double alpha)
+  {
+    return std::sqrt((spectrum.damping(alpha).cube() * spectrum.beta.array().square()).sum());
+  }
+
+  std::optional<double> neubauer_alpha(const Spectrum &spectrum, const double target)
+  {
+    return root_of_rising(
+        spectrum, [&](const double alpha) { return neubauer_function(spectrum, alpha); }, target);
+  }
+
+  double evidence_function(const Spectrum &spectrum, const double alpha,
+                           const std::optional<double> delta)
+  {
+    const double misfit = unexplained(spectrum, alpha);
+    const double noise = delta ? *delta * *delta : misfit;
+    return spectrum.data_count * (std::log(noise) + (misfit / noise - 1)) +
+           spectrum.log_determinant(alpha);
+  }
+
+  Evidence best_evidence(const Spectrum &spectrum, const std::optional<double> delta)
+  {
+    const auto score = [&](const double alpha)
+    { return evidence_function(spectrum, alpha, delta); };
+    const double alpha = minimizer(AlphaRange(spectrum, 4), score);
+    return {alpha, score(alpha), std::sqrt(unexplained(spectrum, alpha))};
+  }
+
+  double gcv_function(const Spectrum &spectrum, const double alpha)
+  {
+    // Where hardly a degree of freedom is left, the quotient is 0/0 and says nothing.
+    const double left = spectrum.data_count - spectrum.degrees_of_freedom(alpha);
+    if (left < std::min(1., spectrum.data_count / 2))
+      return std::numeric_limits<double>::max();
+    return std::pow(spectrum.residual(alpha) / left, 2);
+  }
+
+  double gcv_alpha(const Spectrum &spectrum)
+  {
+    // The function is flat toward small α, where chance minima lie.
+    // They are kept out by staying within three decades of the evidence's α.
+    AlphaRange range(spectrum, 4);
+    range.low = std::max(range.low, std::log10(best_evidence(spectrum).alpha / range.unit) - 3);
+    return minimizer(range, [&](const double alpha) { return gcv_function(spectrum, alpha); });
+  }
+
+  double l_curve_curvature(const Spectrum &spectrum, const double alpha)
+  {
+    // With ρ = ‖A x − y‖², η = α ‖x‖² and φ = −α² d‖x‖²/dα, the curvature depends only on the
+    // slope s = ρ/η and on ρ/φ.
+    const Eigen::ArrayXd f = spectrum.damping(alpha);
+    const Eigen::ArrayXd terms = alpha * spectrum.solution(alpha).array().square();
+    const double rho = std::pow(spectrum.residual(alpha), 2);
+    const double phi = 2 * (f * terms).sum();
+    if (phi == 0)
+      return 0;
+    const double slope = rho / terms.sum();
+    return 2 * slope * (rho / phi - 1 - slope) / std::pow(1 + slope * slope, 1.5);
+  }
+
+  std::optional<double> l_curve_alpha(const Spectrum &spectrum)
+  {
+    // Below the least singular value the curve ends in a point, with a bend that means nothing.
+    AlphaRange range(spectrum, 0);
+    const double least =
+        std::max(spectrum.sigma.cwiseAbs2().minCoeff(), spectrum.missing_trace / 100);
+    range.low = std::clamp(std::log10(least / range.unit), range.low, 0.);
+    const double alpha =
+        minimizer(range, [&](const double a) { return -l_curve_curvature(spectrum, a); });
+    if (l_curve_curvature(spectrum, alpha) <= 0)
+      return {};
+    return alpha;
+  }
+} // namespace wellposed::internal
