@@ -1,0 +1,52 @@
+#pragma once
+
+#include <wellposed/bounds/error_bound.h>
+
+#include "krylov/distances.h"
+
+namespace wellposed::internal
+{
+  /** A bound on ‖y^δ − y‖. */
+  struct NoiseBound
+  {
+    double value = 0;
+    double failure_probability = 0;
+    std::string assumption;
+    bool is_estimate = false;
+  };
+
+  /** A low-rank stand-in for A_n, and a bound on what it leaves out. */
+  struct StandIn
+  {
+    Projection reduced;
+    /** U* y^δ */
+    Column data;
+    /** ‖U* A_n (I − V V*)‖ for rows, where it is 0, and ‖A_n (I − V V*)‖ for columns. */
+    UpperBound leak;
+    bool leak_is_estimate = false;
+  };
+
+  /** All that the bounds know of a solve. */
+  struct BoundInput
+  {
+    const Coefficients &x;
+    NoiseBound noise;
+    double data_norm;
+    OperatorAccuracy accuracy;
+    /** The rows of A_n if they can be had, and else the columns. */
+    StandIn sharpest;
+    /** A_n V V*; only for a source condition. */
+    std::optional<StandIn> columns;
+    /** About h_ℓ, to tell whether more steps would help. */
+    double unresolved;
+
+    const HilbertSpace &space() const { return sharpest.reduced.right->space(); }
+
+    /** ε ≥ ‖A_n − Q_n A P_n‖, with the rounding errors of the reduction. */
+    double perturbation() const
+    {
+      return accuracy.perturbation +
+             (accuracy.relative_perturbation + 1e-13) * sharpest.reduced.matrix.norm();
+    }
+  };
+} // namespace wellposed::internal

@@ -1,0 +1,163 @@
+#include "bounds/combined_bound.h"
+
+#include "algebra/checked_operator.h"
+#include "algebra/text.h"
+#include "bounds/norm_prior.h"
+#include "bounds/source_condition.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace wellposed::internal
+{
+  namespace
+  {
+    /** Turns the weights in bound.shares into parts of the total. */
+    void apportion(ErrorBound &bound)
+    {
+      BoundShares &shares = bound.shares;
+      const double sum =
+          shares.noise + shares.reduction + shares.bias + shares.quadrature + shares.mesh;
+      if (sum == 0 || bound.total == 0)
+      {
+        shares = {0, 0, bound.total, 0, 0};
+        return;
+      }
+      // A Natterer term that only repeats the whole error says nothing about the mesh.
+      const double of_mesh = bound.natterer < bound.neubauer || shares.mesh > sum / 4
+                                 ? bound.natterer * bound.natterer / bound.total
+                                 : 0;
+      const double factor = (bound.total - of_mesh) / sum;
+      shares = {factor * shares.noise, factor * shares.reduction, factor * shares.bias,
+                factor * shares.quadrature, factor * shares.mesh + of_mesh};
+    }
+
+    std::string advice(const BoundShares &shares)
+    {
+      const double data = shares.noise + shares.bias;
+      const double largest = std::max({data, shares.reduction, shares.quadrature, shares.mesh});
+      if (largest == data)
+        return "Better data, or a tighter prior, would lower the bound most.";
+      if (largest == shares.mesh)
+        return "A finer mesh would lower the bound most.";
+      if (largest == shares.reduction)
+        return "More steps would lower the bound most.";
+      return "A more accurate operator (a finer mesh or a tighter tolerance) would lower the "
+             "bound most.";
+    }
+
+    void append(std::vector<std::string> &list, const std::vector<std::string> &more)
+    {
+      list.insert(list.end(), more.begin(), more.end());
+    }
+
+    /** Adds all that the two terms imply. */
+    ErrorBound completed(ErrorBound bound, const BoundInput &input, const std::string &prior)
+    {
+      bound.total = std::hypot(bound.natterer, bound.neubauer);
+      bound.coefficients = bound.neubauer / input.space().norm_equivalence().c_min;
+      apportion(bound);
+      bound.advice = advice(bound.shares);
+
+      bound.assumptions = {prior, input.noise.assumption};
+      append(bound.assumptions, input.accuracy.assumptions);
+
+      const StandIn &used =
+          bound.method == BoundMethod::source_condition ? *input.columns : input.sharpest;
+      append(bound.estimated_parts, input.accuracy.estimated_parts);
+      if (input.noise.is_estimate)
+        bound.estimated_parts.emplace_back("the size of the noise");
+      if (used.leak_is_estimate)
+        bound.estimated_parts.emplace_back("h_l, for which no operator applications were left");
+      if (used.leak.failure_probability > 0)
+        bound.assumptions.push_back(text("The reduction is within ", used.leak.value,
+                                         " of the operator, as random probes show except with "
+                                         "probability ",
+                                         used.leak.failure_probability, "."));
+
+      bound.failure_probability = input.noise.failure_probability + used.leak.failure_probability;
+      if (!bound.estimated_parts.empty())
+        bound.kind = BoundKind::estimate;
+      else
+        bound.kind =
+            bound.failure_probability > 0 ? BoundKind::probabilistic : BoundKind::guaranteed;
+      return bound;
+    }
+
+    /**
+     * Takes x̂ to be a little larger and rougher than x, in a norm that does not depend on the unit
+     * of length, and more so until the data allow it.
+     */
+    std::optional<ErrorBound> bound_from_estimated_prior(const BoundInput &input)
+    {
+      const HilbertSpace &X = input.space();
+      std::optional<H1Weights> weights;
+      double size = X.norm(input.x);
+      std::string name = "L2 norm";
+      if (const Geometry *mesh = X.geometry(); mesh != nullptr)
+      {
+        weights = H1Weights{1, std::pow(mesh->extent(), 2)};
+        const Coefficients load = image(mesh->product({1, weights->stiffness, 0, {}}), input.x);
+        size = std::sqrt(std::abs(X.communicator().sum(view(load).dot(view(input.x)))));
+        name = text("H1 norm, with lengths in units of ", mesh->extent(), ",");
+      }
+      // Even where x = 0, the noise can hide a solution of this size.
+      if (const double scale = input.sharpest.reduced.matrix.norm(); scale > 0)
+        size = std::max(size, input.noise.value / scale);
+
+      const NormPriorBound prior(input, weights);
+      for (int attempt = 0; attempt < 8; ++attempt)
+      {
+        const double radius = size * (1 + 0.25 * std::pow(3., attempt));
+        if (std::optional<ErrorBound> bound = prior.evaluate(radius))
+        {
+          bound->estimated_parts.insert(bound->estimated_parts.begin(), "the prior");
+          return completed(*bound, input,
+                           text("The true solution's ", name, " is at most ", radius,
+                                ". This prior is estimated from the computed solution."));
+        }
+      }
+      return {};
+    }
+
+    bool is_better(const ErrorBound &a, const ErrorBound &b)
+    {
+      return std::pair(a.kind == BoundKind::estimate, a.total) <
+             std::pair(b.kind == BoundKind::estimate, b.total);
+    }
+  } // namespace
+
+  CombinedBound combined_bound(const BoundInput &input, const Prior &prior)
+  {
+    CombinedBound result;
+    const auto consider = [&](const std::optional<ErrorBound> &terms, const std::string &statement)
+    {
+      if (!terms)
+        result.contradicted.push_back(statement);
+      else if (ErrorBound bound = completed(*terms, input, "The true solution " + statement + ".");
+               !result.bound || is_better(bound, *result.bound))
+        result.bound = std::move(bound);
+    };
+
+    if (prior.h1_norm || prior.h2_norm)
+    {
+      // The H² norm bounds the H¹ norm too.
+      const double radius =
+          std::min(prior.h1_norm.value_or(HUGE_VAL), prior.h2_norm.value_or(HUGE_VAL));
+      consider(NormPriorBound(input, H1Weights()).evaluate(radius, prior.h2_norm),
+               text("has an H1 norm of at most ", radius,
+                    prior.h2_norm ? text(" and an H2 norm of at most ", *prior.h2_norm) : ""));
+    }
+    if (prior.l2_norm)
+      consider(NormPriorBound(input, {}).evaluate(*prior.l2_norm),
+               text("has an L2 norm of at most ", *prior.l2_norm));
+    if (prior.source)
+      consider(
+          source_condition_bound(input, *prior.source),
+          text("is (A*A)^", prior.source->exponent, " v with |v| at most ", prior.source->norm));
+
+    if (!result.bound)
+      result.bound = bound_from_estimated_prior(input);
+    return result;
+  }
+} // namespace wellposed::internal
