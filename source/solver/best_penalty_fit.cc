@@ -1,0 +1,141 @@
+#include "solver/convergence.h"
+#include "solver/regularize.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace wellposed::internal
+{
+  namespace
+  {
+    /** The candidates on the reduction as it stands, judged by their evidence. */
+    class Contest
+    {
+    public:
+      Contest(Workspace &workspace, const Request &request)
+          : candidates(
+                workspace.penalties.candidates(request.penalties, request.set, workspace.leftover)),
+            ranking(candidates.size())
+      {
+        for (const Candidate &candidate : candidates)
+          evidence.push_back(best_evidence(candidate.spectrum));
+        std::iota(ranking.begin(), ranking.end(), 0);
+        // Rounding the scores lets the simplest of equally good penalties win on every machine.
+        const auto grade = [&](const std::size_t i)
+        { return std::round(1e3 * (evidence[i].score - evidence.front().score)); };
+        std::stable_sort(ranking.begin(), ranking.end(),
+                         [&](const std::size_t a, const std::size_t b)
+                         { return grade(a) < grade(b); });
+      }
+
+      bool empty() const { return candidates.empty(); }
+      const Candidate &winner() const { return candidates[ranking.front()]; }
+
+      /**
+       * About how many parameters the data determine that the reduction has not found, for the
+       * winner and for each rival that might overtake it in a larger space.
+       */
+      double missing_parameters() const
+      {
+        double most = 0;
+        for (std::size_t i = 0; i < candidates.size(); ++i)
+          if (const double missing = candidates[i].spectrum.missing_trace / evidence[i].alpha;
+              evidence[i].score - missing / 2 <= evidence[ranking.front()].score)
+            most = std::max(most, missing);
+        return most;
+      }
+
+      /** L², H¹ and H², each at its best length; or the winner, if it is the only kind. */
+      std::vector<PenaltyChoice> finalists() const
+      {
+        std::vector<PenaltyChoice> choices;
+        for (const Penalty type : {Penalty::l2, Penalty::h1, Penalty::h2})
+          if (const auto best = std::find_if(ranking.begin(), ranking.end(),
+                                             [&](const std::size_t i)
+                                             { return candidates[i].penalty.type == type; });
+              best != ranking.end())
+            choices.push_back(candidates[*best].penalty);
+        if (choices.empty())
+          choices.push_back(winner().penalty);
+        return choices;
+      }
+
+    private:
+      std::vector<Candidate> candidates;
+      std::vector<Evidence> evidence;
+      std::vector<std::size_t> ranking;
+    };
+
+    bool may_leave_reduction(const Workspace &workspace, const Request &request)
+    {
+      const Penalty first = request.penalties.front().type;
+      return workspace.process.knows_rows() && !workspace.fixed_steps() &&
+             !workspace.was_stopped() && workspace.options.reduction != ReductionType::arnoldi &&
+             first != Penalty::source_half && first != Penalty::source_one;
+    }
+
+    /** For a reduction that misses some of the signal: is it Arnoldi's fault? */
+    bool arnoldi_falls_short(Workspace &workspace, const std::size_t set, Candidate l2)
+    {
+      if (workspace.process.knows_rows() || workspace.was_stopped())
+        return false;
+      l2.spectrum.missing_trace = workspace.leftover.square_norm();
+      return misses_solution(workspace, set, l2, best_evidence(l2.spectrum).alpha);
+    }
+  } // namespace
+
+  Fit best_penalty_fit(Workspace &workspace, const Request &request)
+  {
+    // The evidence is a log-likelihood, on whose scale this is no difference.
+    constexpr double negligible = 2;
+    const KrylovProcess &process = workspace.process;
+    const Index block = process.block_size();
+    ChangeWatch changes;
+    StallWatch watch;
+
+    for (Index target = workspace.fixed_steps().value_or(block + 11);;
+         target = process.steps() + std::max<Index>(block + 3, process.steps() / 4))
+    {
+      workspace.extend_to(target);
+      const Contest contest(workspace, request);
+      if (contest.empty())
+        return null_space_fit(workspace, request);
+      const Candidate &winner = contest.winner();
+      const std::optional<double> alpha = choose_alpha(winner.spectrum, request, workspace.options);
+
+      // With a given α, users compare digits, and the evidence only picks the length.
+      double missing = request.rule == Rule::fixed ? 0 : contest.missing_parameters();
+      if (alpha)
+        missing = std::max(missing, winner.spectrum.missing_trace / *alpha *
+                                        (request.rule == Rule::fixed ? 1e4 : 1));
+      if (missing <= negligible)
+        return make_fit(workspace, request, winner, alpha);
+
+      const Index own_steps = process.steps() - block + 1;
+      const bool far_from_all = own_steps >= 40 && missing > 2 * static_cast<double>(own_steps);
+      if (may_leave_reduction(workspace, request) &&
+          (far_from_all || own_steps >= 200 || process.is_exhausted()))
+        return high_rank_fit(
+            workspace, {request.set, request.y, request.noise, request.rule, contest.finalists()});
+      if (may_leave_reduction(workspace, request) && workspace.can_grow())
+        continue;
+
+      Fit fit = make_fit(workspace, request, winner, alpha);
+      const Candidate l2 = l2_candidate(process.columns(), process.data(request.set));
+      const double change = changes.observe(workspace.A.domain(), fit.x);
+      const bool stalled = watch.has_stalled(workspace, request.set, l2);
+      // Arnoldi's solution also stands still while it stalls.
+      const bool settled = process.knows_rows() && change <= ChangeWatch::settled;
+      if (!stalled && !settled && workspace.can_grow())
+        continue;
+
+      const bool cut_short =
+          workspace.was_stopped() || !(workspace.fixed_steps() || process.is_exhausted());
+      if (stalled || (missing > 10 * negligible && arnoldi_falls_short(workspace, request.set, l2)))
+        fail_stalled(fit, workspace);
+      else if (cut_short && change > ChangeWatch::tolerable && missing > 10 * negligible)
+        fail_unsettled(fit, workspace);
+      return fit;
+    }
+  }
+} // namespace wellposed::internal

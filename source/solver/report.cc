@@ -1,0 +1,130 @@
+#include <wellposed/solver/report.h>
+
+#include "algebra/text.h"
+
+#include <ostream>
+
+namespace wellposed
+{
+  using internal::text;
+
+  namespace
+  {
+    /** The name of @p value, from the names of all in the order of their declaration. */
+    template <typename Enum>
+    std::string name_among(const std::vector<const char *> &names, const Enum value)
+    {
+      return names.at(static_cast<std::size_t>(value));
+    }
+
+    std::string figure(const std::optional<double> value)
+    {
+      return value ? text(*value) : "-";
+    }
+
+    /** A label, and beside it @p content broken into lines of at most 100 characters. */
+    void print_entry(std::ostream &out, std::string label, std::string content)
+    {
+      constexpr std::size_t indent = 12;
+      constexpr std::size_t width = 100 - indent;
+      label.resize(indent, ' ');
+      for (std::size_t end = 0;
+           content.size() > width && (end = content.rfind(' ', width)) != std::string::npos;)
+      {
+        out << label << content.substr(0, end) << '\n';
+        content.erase(0, end + 1);
+        label.assign(indent, ' ');
+      }
+      out << label << content << '\n';
+    }
+
+    void print_bound(std::ostream &out, const ErrorBound &bound)
+    {
+      std::string kind = to_string(bound.kind);
+      if (bound.kind == BoundKind::probabilistic)
+        kind += text(", fails with probability ", bound.failure_probability);
+      print_entry(out, "bound",
+                  text(bound.total, " (", kind, "): Natterer ", bound.natterer, ", Neubauer ",
+                       bound.neubauer));
+      if (bound.total > 0)
+      {
+        const auto percent = [&](const double share)
+        { return text(static_cast<int>(100 * share / bound.total + 0.499), "%"); };
+        const BoundShares &shares = bound.shares;
+        print_entry(out, "  shares",
+                    text("noise ", percent(shares.noise), ", bias ", percent(shares.bias),
+                         ", reduction ", percent(shares.reduction), ", mesh ", percent(shares.mesh),
+                         ", quadrature ", percent(shares.quadrature)));
+      }
+      for (const std::string &assumption : bound.assumptions)
+        print_entry(out, "  assumes", assumption);
+      std::string estimated;
+      for (const std::string &part : bound.estimated_parts)
+        estimated += (estimated.empty() ? "" : "; ") + part;
+      if (!estimated.empty())
+        print_entry(out, "  estimates", estimated);
+      print_entry(out, "  advice", bound.advice);
+    }
+  } // namespace
+
+  std::ostream &operator<<(std::ostream &out, const Report &report)
+  {
+    print_entry(out, "status", to_string(report.status));
+    print_entry(out, "size",
+                text(report.unknowns, " unknowns, ", report.data_values, " data values"));
+    print_entry(out, "reduction",
+                text(to_string(report.reduction), ", ", report.steps, " steps, ",
+                     report.operator_applications, " operator applications, h_l ",
+                     figure(report.h_l), ", gamma_l ", figure(report.gamma_l)));
+    print_entry(out, "alpha",
+                text(figure(report.alpha), " by the rule ", to_string(report.rule), ", penalty ",
+                     to_string(report.penalty),
+                     report.penalty_length ? text(" of length ", *report.penalty_length) : ""));
+    print_entry(out, "norms",
+                text("solution ", report.solution_norm, ", data ", report.data_norm, ", residual ",
+                     report.residual));
+    print_entry(
+        out, "noise",
+        text("given ", figure(report.delta), ", estimated ", figure(report.estimated_delta)));
+    print_entry(out, "c_min",
+                text(report.c_min, ", c_max ", report.c_max, ", ratio ",
+                     report.c_max / report.c_min, ", d_max ", report.d_max));
+    if (report.bound)
+      print_bound(out, *report.bound);
+    for (const std::string &warning : report.warnings)
+      print_entry(out, "warning", warning);
+    return out;
+  }
+
+  std::string to_string(const Status status)
+  {
+    return name_among(
+        {"converged", "noise-exceeds-data", "no-root", "stalled", "step-limit", "stopped"}, status);
+  }
+
+  std::string to_string(const ReductionType reduction)
+  {
+    return name_among({"auto", "arnoldi", "range-restricted", "golub-kahan"}, reduction);
+  }
+
+  std::string to_string(const Rule rule)
+  {
+    return name_among({"auto", "morozov", "neubauer", "evidence", "gcv", "l-curve", "fixed"}, rule);
+  }
+
+  std::string to_string(const Penalty penalty)
+  {
+    return name_among({"auto", "L2", "H1", "H2", "H3", "source-half", "source-one", "user"},
+                      penalty);
+  }
+
+  std::string to_string(const BoundKind kind)
+  {
+    return name_among({"guaranteed", "probabilistic", "estimate"}, kind);
+  }
+
+  std::string to_string(const BoundMethod method)
+  {
+    return name_among({"source-condition", "ball-and-data"}, method);
+  }
+} // namespace wellposed

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <wellposed/solver/arnoldi_tikhonov.h>
+
+#include "algebra/checked_operator.h"
+#include "krylov/distances.h"
+#include "tikhonov/penalty_set.h"
+
+#include <map>
+
+namespace wellposed::internal
+{
+  /** One reduction, with all that the stages of a solve and its data sets share about it. */
+  class Workspace
+  {
+  public:
+    /** The first three arguments must outlive the workspace. */
+    Workspace(const CheckedOperator &checked, const SolverOptions &given,
+              const std::vector<Observer> &watchers, const std::vector<Coefficients> &data,
+              ReductionType type);
+    Workspace(const Workspace &) = delete;
+    Workspace &operator=(const Workspace &) = delete;
+
+    /** ℓ, if the user has fixed it. */
+    std::optional<Index> fixed_steps() const;
+
+    /** The most steps that the options and the memory allow. */
+    Index step_limit() const { return limit; }
+
+    /** Whether Arnoldi runs only as long as it serves, with Golub–Kahan behind it. */
+    bool is_on_trial() const;
+
+    /** Takes steps up to @p target, within the limit and watched by the observers. */
+    void extend_to(Index target);
+
+    bool can_grow() const;
+
+    /** Tells the observers of a step, and returns whether the iteration may go on. */
+    bool report_step(ReductionType type, Index step, const std::function<double()> &residual);
+
+    bool was_stopped() const { return stopped; }
+
+    /** h_ℓ after @p steps steps: by iteration or, without an adjoint, by probes. Cached. */
+    double h_l(Index steps, unsigned int max_applications = iteration_applications);
+
+    /** An upper bound on h_ℓ, if the Frobenius norm or @p max_applications give one. Cached. */
+    std::optional<UpperBound> h_l_bound(Index steps, unsigned int max_applications);
+
+    bool knows_h_l(const Index steps) const { return h_values.count(steps) > 0; }
+
+    const CheckedOperator &A;
+    const SolverOptions &options;
+    KrylovProcess process;
+    Leftover leftover;
+    PenaltySet penalties;
+    /** The time spent in extend_to() and in other Krylov steps. */
+    double reduction_seconds = 0;
+
+  private:
+    const std::vector<Observer> &observers;
+    bool is_watched;
+    bool stopped = false;
+    Index limit;
+    std::map<Index, double> h_values;
+    std::map<Index, UpperBound> h_bounds;
+  };
+} // namespace wellposed::internal
