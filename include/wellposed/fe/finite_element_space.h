@@ -9,8 +9,12 @@ namespace wellposed
   namespace internal
   {
     struct CellTable;
-    class Discretization;
-    struct LocalMesh;
+
+    namespace fe
+    {
+      class Discretization;
+      struct LocalMesh;
+    } // namespace fe
   } // namespace internal
 
   /** Which inner product a finite element space gets. */
@@ -66,14 +70,14 @@ namespace wellposed
     /** Built on the first call, which is collective. Throws for a vector-valued element. */
     const internal::CellTable &cell_table() const;
 
-    const internal::Discretization &discretization() const { return *implementation; }
+    const internal::fe::Discretization &discretization() const { return *implementation; }
 
   protected:
-    FiniteElementSpace(internal::LocalMesh &&mesh, InnerProduct inner_product);
+    FiniteElementSpace(internal::fe::LocalMesh &&mesh, InnerProduct inner_product);
 
     /** @endcond */
 
   private:
-    std::unique_ptr<const internal::Discretization> implementation;
+    std::unique_ptr<const internal::fe::Discretization> implementation;
   };
 } // namespace wellposed

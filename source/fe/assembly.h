@@ -1,0 +1,40 @@
+#pragma once
+
+#include "fe/local_mesh.h"
+#include "fe/symmetric_matrix.h"
+
+namespace wellposed::internal::fe
+{
+  /** Matrices between the free unknowns of a mesh that Unknowns has renumbered. */
+  class Assembly
+  {
+  public:
+    /** @p local_mesh must outlive this object. */
+    Assembly(const LocalMesh &local_mesh, std::shared_ptr<const Partition> unknowns,
+             bool cells_are_affine);
+
+    /** ∫ u·v, exactly unless the cells are bent in a space of higher dimension. */
+    SymmetricMatrix mass() const { return mass(exact_rule()); }
+    SymmetricMatrix mass(const ReferenceRule &rule) const;
+
+    /** Σ_cells ∫ ∇u:∇v + Σ_faces (p + 1)²/d ∫ [u]·[v], with d the distance of the centres. */
+    SymmetricMatrix stiffness() const;
+
+    /** ∮ u·v */
+    SymmetricMatrix boundary() const;
+
+    /** ∫ e_j for the cell dofs. */
+    std::vector<double> integrals() const;
+
+    /** Throws InvalidInput unless @p rule gives each cell a definite mass matrix. */
+    void check_definite(const ReferenceRule &rule) const;
+
+    ReferenceRule exact_rule() const;
+
+  private:
+    const LocalMesh &mesh;
+    std::shared_ptr<const Partition> partition;
+    /** Gauss points in each direction. */
+    unsigned int n_points;
+  };
+} // namespace wellposed::internal::fe

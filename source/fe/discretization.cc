@@ -1,0 +1,119 @@
+#include "fe/discretization.h"
+
+#include <wellposed/algebra/exceptions.h>
+
+#include "algebra/text.h"
+#include "fe/sparse_solvers.h"
+
+namespace wellposed::internal::fe
+{
+  namespace
+  {
+    /** @p integrals of the basis functions must be positive beside the diagonal of @p mass. */
+    void check_lumped_weights(const Coefficients &integrals, const SymmetricMatrix &mass)
+    {
+      const Coefficients squares = mass.diagonal();
+      mass.partition->ranks().fail_together(
+          [&]
+          {
+            for (std::size_t i = 0; i < integrals.size(); ++i)
+              if (!(integrals[i] > 1e-9 * squares[i]))
+                throw InvalidInput(text("A basis function has the integral ", integrals[i],
+                                        ", but the lumped inner product and Nyström's method need "
+                                        "positive ones. Use FE_Q, FE_DGQ or FE_SimplexP(1)."));
+          });
+    }
+  } // namespace
+
+  Discretization::Discretization(LocalMesh &&extracted, const InnerProduct type)
+      : local_mesh(std::move(extracted)), inner_product(type), shape(local_mesh),
+        unknowns(local_mesh), assembly(local_mesh, unknowns.partition(), shape.is_affine),
+        gram(assemble_gram(), unknowns.labels(), [this] { return fast_solver(gram); }),
+        geometry(*this)
+  {
+  }
+
+  SharedMatrix Discretization::assemble_gram() const
+  {
+    assembly.check_definite(assembly.exact_rule());
+    const std::shared_ptr<const Partition> &partition = unknowns.partition();
+    if (inner_product == InnerProduct::mass)
+    {
+      const ReferenceRule rule = local_mesh.quadrature.value_or(assembly.exact_rule());
+      assembly.check_definite(rule);
+      return std::make_shared<SymmetricMatrix>(assembly.mass(rule));
+    }
+
+    Coefficients weights(partition->n_owned(), 1. / static_cast<double>(partition->n_global()));
+    if (inner_product == InnerProduct::lumped)
+    {
+      weights = unknowns.condense(assembly.integrals());
+      check_lumped_weights(weights, assembly.mass());
+    }
+    return std::make_shared<SymmetricMatrix>(SymmetricMatrix::from_diagonal(partition, weights));
+  }
+
+  bool Discretization::gram_is_mass() const
+  {
+    return inner_product == InnerProduct::mass && !local_mesh.quadrature;
+  }
+
+  LinearMap Discretization::fast_solver(const GramMatrix &matrix) const
+  {
+    if (&matrix != &gram || gram_is_mass())
+      if (const TensorProduct *product = tensor_product())
+        return product->mass_solver();
+
+    // Where the factors fill in, the series in the scaled matrix soon catches up with them.
+    const bool has_no_fill =
+        local_mesh.ranks.size() == 1 &&
+        (local_mesh.cells.dim == 1 || (local_mesh.continuity == Continuity::discontinuous &&
+                                       local_mesh.cells.constraints.empty()));
+    const std::size_t limit = local_mesh.cells.dim < 3 ? 25000 : 2000;
+    if (has_no_fill || unknowns.partition()->n_global() <= limit)
+      return direct_solver(*matrix.matrix());
+    return {};
+  }
+
+  const GramMatrix &Discretization::mass() const
+  {
+    if (gram_is_mass())
+      return gram;
+    return *exact_mass.get(
+        [this]
+        {
+          return std::make_unique<const GramMatrix>(
+              std::make_shared<SymmetricMatrix>(assembly.mass()), gram.labels(),
+              [this] { return fast_solver(mass()); });
+        });
+  }
+
+  const SharedMatrix &Discretization::stiffness() const
+  {
+    return stiffness_matrix.get(
+        [this] { return std::make_shared<SymmetricMatrix>(assembly.stiffness()); });
+  }
+
+  const SharedMatrix &Discretization::boundary() const
+  {
+    return boundary_matrix.get([this]
+                               { return std::make_shared<SymmetricMatrix>(assembly.boundary()); });
+  }
+
+  const TensorProduct *Discretization::tensor_product() const
+  {
+    const auto &product = factors.get([this] { return TensorProduct::find(local_mesh, shape); });
+    return product ? &*product : nullptr;
+  }
+
+  const CellTable &Discretization::cell_table() const
+  {
+    if (local_mesh.n_components > 1)
+      throw InvalidInput(text("The element has ", local_mesh.n_components,
+                              " components, but an integral operator needs a scalar one. Use a "
+                              "scalar element, or wrap an operator of your own."));
+    if (local_mesh.ranks.size() == 1)
+      return local_mesh.cells;
+    return all_cells.get([this] { return unknowns.gather_cells(); });
+  }
+} // namespace wellposed::internal::fe

@@ -1,0 +1,238 @@
+#include "fe/functions.h"
+
+#include <wellposed/algebra/exceptions.h>
+
+#include "fe/cell_mapping.h"
+#include "fe/discretization.h"
+
+namespace wellposed::internal::fe
+{
+  namespace
+  {
+    /**
+     * Gauss rules on parts of a cell, halved where a function is not smooth. Lobatto's rule, which
+     * reaches to the ends, tells where: it also sees a jump outside all Gauss points.
+     */
+    class AdaptiveQuadrature
+    {
+    public:
+      /** Collective. */
+      AdaptiveQuadrature(const Discretization &space, const PointValues &function)
+          : mesh(space.mesh()), cells(mesh.cells), f(function), mapping(cells),
+            max_parts(
+                std::max<std::size_t>(cells.dim == 1 ? 40 : 16, 200000 / space.shape.n_cells)),
+            values(mesh.n_components)
+      {
+        const unsigned int n = std::max(3U, cells.element.degree + cells.geometry.degree + 1) +
+                               (space.shape.n_cells < 10000 && cells.dim < 3 ? 2 : 0) +
+                               (cells.shape == CellShape::simplex ? 1 : 0);
+        gauss = gauss_rule(cells.dim, CellShape::cube, n);
+        lobatto = lobatto_rule(cells.dim, n + 1);
+        // A jump or a singularity on a face is no reason to halve.
+        const Position middle = centre(cells.dim, CellShape::cube);
+        for (Position &point : lobatto.points)
+          point = middle + (1 - 1e-7) * (point - middle);
+        mesh.ranks.fail_together([this] { measure_function(); });
+        scale = mesh.ranks.max(scale);
+      }
+
+      /** Calls visit(ξ, weight, values of the function). */
+      template <typename Visit>
+      void for_each_point(const std::size_t cell, const Visit &visit)
+      {
+        subdivide(cell);
+        for (const Part &part : parts)
+          for (std::size_t q = 0; q < gauss.size(); ++q)
+          {
+            Position xi = {};
+            const double weight = locate(part, gauss.points[q], xi) * gauss.weights[q];
+            visit(xi, weight * mapping.frame(cell, xi).measure(),
+                  &samples[part.first_sample + q * values.size()]);
+          }
+      }
+
+    private:
+      /** A cube within the unit cube, which is collapsed for a simplex. */
+      struct Part
+      {
+        Position corner = {};
+        double side = 1;
+        double error = 0;
+        std::size_t first_sample = 0;
+
+        bool operator<(const Part &other) const { return error < other.error; }
+      };
+
+      void measure_function()
+      {
+        const std::vector<Position> points = test_points(cells.dim, cells.shape);
+        for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
+        {
+          f(mapping.point(cell, points[cell % points.size()]), values.data());
+          for (const double value : values)
+            scale = std::max(scale, std::abs(value));
+        }
+      }
+
+      /** Sets @p xi to the place of @p point of a part, and returns the Jacobian. */
+      double locate(const Part &part, const Position &point, Position &xi) const
+      {
+        xi = part.corner + part.side * point;
+        double jacobian = cells.shape == CellShape::simplex ? collapse(cells.dim, xi) : 1;
+        for (unsigned int d = 0; d < cells.dim; ++d)
+          jacobian *= part.side;
+        return jacobian;
+      }
+
+      /** The factor that is odd about the middle makes odd functions count too. */
+      double sum_by(const ReferenceRule &rule, const std::size_t cell, const Part &part,
+                    double &size)
+      {
+        double sum = 0;
+        for (std::size_t q = 0; q < rule.size(); ++q)
+        {
+          Position xi = {};
+          const double weight = locate(part, rule.points[q], xi) * rule.weights[q];
+          f(mapping.point(cell, xi), values.data());
+          double mixture = 0;
+          for (const double value : values)
+          {
+            mixture = M_SQRT1_2 * mixture + value;
+            size += weight * std::abs(value);
+          }
+          sum += weight * mixture * (1 + dot(rule.points[q], {0.37, 0.23, 0.11}));
+          if (&rule == &gauss)
+            samples.insert(samples.end(), values.begin(), values.end());
+        }
+        return sum;
+      }
+
+      void add_part(const std::size_t cell, Part part)
+      {
+        part.first_sample = samples.size();
+        double size = 0;
+        const double difference =
+            sum_by(gauss, cell, part, size) - sum_by(lobatto, cell, part, size);
+        const bool can_be_halved = part.side > 0x1p-36;
+        part.error = can_be_halved ? std::abs(difference) - 1e-9 * std::max(scale, size) : 0;
+        parts.push_back(part);
+        std::push_heap(parts.begin(), parts.end());
+      }
+
+      void subdivide(const std::size_t cell)
+      {
+        parts.clear();
+        samples.clear();
+        add_part(cell, {});
+        while (parts.front().error > 0 && parts.size() < std::min<std::size_t>(max_parts, 4000))
+        {
+          std::pop_heap(parts.begin(), parts.end());
+          const Part worst = parts.back();
+          parts.pop_back();
+          for (unsigned int child = 0; child < 1U << cells.dim; ++child)
+          {
+            const Position offset = {1. * (child & 1U), 0.5 * (child & 2U), 0.25 * (child & 4U)};
+            add_part(cell, {worst.corner + worst.side / 2 * offset, worst.side / 2});
+          }
+        }
+      }
+
+      const LocalMesh &mesh;
+      const CellTable &cells;
+      const PointValues &f;
+      CellMapping mapping;
+      std::size_t max_parts;
+      ReferenceRule gauss;
+      ReferenceRule lobatto;
+      double scale = 0;
+      std::vector<double> values;
+      /** A heap with the worst part on top. */
+      std::vector<Part> parts;
+      std::vector<double> samples;
+    };
+
+    /** Calls visit(cell, weight, shape values, values of f) at all points of an adapted rule. */
+    template <typename Visit>
+    void integrate_adaptively(const Discretization &space, const PointValues &f, const Visit &visit)
+    {
+      const LocalMesh &mesh = space.mesh();
+      AdaptiveQuadrature quadrature(space, f);
+      std::vector<double> shapes(mesh.cells.element.size);
+      mesh.ranks.fail_together(
+          [&]
+          {
+            for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
+              quadrature.for_each_point(
+                  cell,
+                  [&](const Position &xi, const double weight, const double *values)
+                  {
+                    mesh.cells.element.values(xi, shapes.data());
+                    visit(cell, weight, shapes, values);
+                  });
+          });
+    }
+  } // namespace
+
+  Coefficients project(const Discretization &space, const PointValues &f)
+  {
+    const LocalMesh &mesh = space.mesh();
+    std::vector<double> load(space.unknowns.n_cell_dofs());
+    integrate_adaptively(space, f,
+                         [&](const std::size_t cell, const double weight,
+                             const std::vector<double> &shapes, const double *values)
+                         {
+                           for (std::size_t i = 0; i < shapes.size(); ++i)
+                             load[mesh.dofs(cell)[i]] +=
+                                 weight * shapes[i] * values[mesh.components[i]];
+                         });
+    Coefficients x;
+    space.mass().solve(x, space.unknowns.condense(std::move(load)));
+    return x;
+  }
+
+  double distance(const Discretization &space, const Coefficients &x, const PointValues &f)
+  {
+    const LocalMesh &mesh = space.mesh();
+    mesh.ranks.fail_together([&] { space.gram.check_size(x); });
+    const std::vector<double> dof_values = space.unknowns.expand(x);
+    std::vector<double> differences(mesh.n_components);
+    double square = 0;
+    integrate_adaptively(space, f,
+                         [&](const std::size_t cell, const double weight,
+                             const std::vector<double> &shapes, const double *values)
+                         {
+                           std::copy_n(values, differences.size(), differences.begin());
+                           for (std::size_t i = 0; i < shapes.size(); ++i)
+                             differences[mesh.components[i]] -=
+                                 shapes[i] * dof_values[mesh.dofs(cell)[i]];
+                           for (const double difference : differences)
+                             square += weight * difference * difference;
+                         });
+    return std::sqrt(mesh.ranks.sum(square));
+  }
+
+  Coefficients interpolate(const Discretization &space, const PointValues &f)
+  {
+    const LocalMesh &mesh = space.mesh();
+    const CellTable &cells = mesh.cells;
+    if (cells.unit_support_points.empty())
+      throw InvalidInput("The element has no support points to interpolate in. Use project().");
+    const Tabulation geometry(cells.geometry, cells.unit_support_points);
+    Coefficients x(space.unknowns.partition()->n_owned());
+    std::vector<bool> is_set(x.size());
+    std::vector<double> values(mesh.n_components);
+    mesh.ranks.fail_together(
+        [&]
+        {
+          for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
+            for (std::size_t i = 0; i < cells.element.size; ++i)
+              if (const std::size_t dof = mesh.dofs(cell)[i]; dof < x.size() && !is_set[dof])
+              {
+                f(frame_at(cells, cell, geometry, i).origin, values.data());
+                x[dof] = values[mesh.components[i]];
+                is_set[dof] = true;
+              }
+        });
+    return x;
+  }
+} // namespace wellposed::internal::fe

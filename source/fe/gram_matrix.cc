@@ -1,0 +1,170 @@
+#include "fe/gram_matrix.h"
+
+#include <wellposed/algebra/exceptions.h>
+
+#include "algebra/random.h"
+#include "algebra/text.h"
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+
+namespace wellposed::internal::fe
+{
+  namespace
+  {
+    constexpr double full_accuracy = 1e-15;
+  }
+
+  GramMatrix::GramMatrix(SharedMatrix gram, std::vector<std::uint64_t> labels,
+                         std::function<LinearMap()> make_solver)
+      : G(std::move(gram)), names(std::move(labels)), solver_factory(std::move(make_solver)),
+        is_diagonal(G->is_diagonal()), roots(G->diagonal()),
+        sum_of_diagonal(G->partition->ranks().sum(std::accumulate(roots.begin(), roots.end(), 0.)))
+  {
+    G->partition->ranks().fail_together(
+        [this]
+        {
+          for (double &value : roots)
+          {
+            if (!(value > 0) || !std::isfinite(value))
+              throw InvalidInput(text("The mass matrix has ", value,
+                                      " on its diagonal. It must be positive definite."));
+            value = std::sqrt(value);
+          }
+        });
+  }
+
+  void GramMatrix::check_size(const Coefficients &x) const
+  {
+    if (x.size() != roots.size())
+      throw InvalidInput(text("There are ", x.size(), " coefficients, but the space has ",
+                              roots.size(),
+                              " on this rank. Make them from a vector with to_coefficients()."));
+  }
+
+  Coefficients GramMatrix::random_vector(const std::uint64_t seed) const
+  {
+    Coefficients x(names.size());
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] = uniform_deviate(seed, names[i]) - 0.5;
+    return x;
+  }
+
+  LinearMap GramMatrix::scaled_product() const
+  {
+    const SymmetricMatrix &S = scaled.get(
+        [this]
+        {
+          const std::vector<double> local_roots = G->partition->with_ghosts(roots);
+          SymmetricMatrix result = {G->partition, G->rows, {}};
+          result.values.reserve(G->values.size());
+          G->for_each_entry(
+              [&](const std::size_t row, const std::size_t column, const double value)
+              { result.values.push_back(value / (local_roots[row] * local_roots[column])); });
+          return result;
+        });
+    return [&S](Coefficients &dst, const Coefficients &src) { S.vmult(dst, src); };
+  }
+
+  const Interval &GramMatrix::scaled_spectrum() const
+  {
+    return spectrum.get(
+        [this]
+        {
+          // After 15 √κ steps, an eigenvalue beyond the margins would have grown to light even
+          // from a share of 10⁻⁴ in the start vector.
+          ExtremeEigenvalues lanczos(scaled_product(), *G->partition, random_vector(0));
+          for (std::size_t steps = 15;;)
+          {
+            const Interval ritz = lanczos.after(steps);
+            if (!(ritz.lower > 1e-6 * ritz.upper))
+              throw InvalidInput(
+                  text("Scaled to a unit diagonal, the mass matrix has eigenvalues from ",
+                       ritz.lower, " to ", ritz.upper,
+                       ". It must be positive definite with a condition below 1e6: use a nodal "
+                       "basis."));
+            const auto needed = static_cast<std::size_t>(15 * std::sqrt(ritz.upper / ritz.lower));
+            if (steps >= needed)
+              return Interval{0.9 * ritz.lower, 1.05 * ritz.upper};
+            steps = std::min(2 * steps, needed + needed / 20);
+          }
+        });
+  }
+
+  Coefficients GramMatrix::unscale(Coefficients x) const
+  {
+    std::transform(x.begin(), x.end(), roots.begin(), x.begin(), std::divides<>());
+    return x;
+  }
+
+  Coefficients GramMatrix::scaled_power(const double exponent, const Coefficients &x,
+                                        const double tolerance) const
+  {
+    if (is_diagonal)
+      return x;
+    return MatrixPower(exponent, scaled_spectrum(), tolerance).apply(scaled_product(), x);
+  }
+
+  void GramMatrix::apply(Coefficients &dst, const Coefficients &src) const
+  {
+    check_size(src);
+    dst.resize(src.size());
+    G->vmult(dst, src);
+  }
+
+  void GramMatrix::solve_to(const double tolerance, Coefficients &dst,
+                            const Coefficients &src) const
+  {
+    check_size(src);
+    dst.resize(src.size());
+    if (is_diagonal)
+      for (std::size_t i = 0; i < dst.size(); ++i)
+        dst[i] = src[i] / (roots[i] * roots[i]);
+    else if (const LinearMap &solver = fast_solver.get(solver_factory))
+      solver(dst, src);
+    else
+      dst = unscale(scaled_power(-1, unscale(src), tolerance));
+  }
+
+  void GramMatrix::solve(Coefficients &dst, const Coefficients &src) const
+  {
+    solve_to(full_accuracy, dst, src);
+  }
+
+  void GramMatrix::apply_factor(Coefficients &dst, const Coefficients &src) const
+  {
+    check_size(src);
+    Coefficients weighted(src.size());
+    std::transform(src.begin(), src.end(), roots.begin(), weighted.begin(), std::multiplies<>());
+    dst = scaled_power(0.5, weighted, full_accuracy);
+  }
+
+  void GramMatrix::solve_factor(Coefficients &dst, const Coefficients &src) const
+  {
+    check_size(src);
+    dst = unscale(scaled_power(-0.5, src, full_accuracy));
+  }
+
+  NormEquivalence GramMatrix::norm_equivalence() const
+  {
+    return equivalence.get(
+        [this]() -> NormEquivalence
+        {
+          const Partition &partition = *G->partition;
+          if (is_diagonal)
+          {
+            const auto [least, greatest] = std::minmax_element(roots.begin(), roots.end());
+            return {partition.ranks().min(roots.empty() ? HUGE_VAL : *least),
+                    partition.ranks().max(roots.empty() ? 0 : *greatest)};
+          }
+          // The largest eigenvalue converges like 1/steps² whatever the condition, and so however
+          // the mesh is graded. The least one of G is therefore taken from G⁻¹.
+          const auto largest = [&](const LinearMap &product)
+          { return ExtremeEigenvalues(product, partition, random_vector(1)).after(30).upper; };
+          return {
+              1 / std::sqrt(largest([this](auto &dst, auto &src) { solve_to(2e-3, dst, src); })),
+              std::sqrt(largest([this](auto &dst, auto &src) { apply(dst, src); }))};
+        });
+  }
+} // namespace wellposed::internal::fe

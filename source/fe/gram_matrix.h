@@ -1,0 +1,64 @@
+#pragma once
+
+#include "fe/lazy.h"
+#include "fe/spectrum.h"
+#include "fe/symmetric_matrix.h"
+
+namespace wellposed::internal::fe
+{
+  /**
+   * A mass matrix G = D^½ S D^½ with D = diag G. The condition of S depends on the element but
+   * not on the mesh, so a few dozen products give any power of S. All functions are collective.
+   */
+  class GramMatrix
+  {
+  public:
+    /**
+     * @p labels name the owned unknowns in every partition. @p make_solver is called at the first
+     * solve, and returns a fast solve with the matrix if it knows one, else an empty map.
+     */
+    GramMatrix(SharedMatrix gram, std::vector<std::uint64_t> labels,
+               std::function<LinearMap()> make_solver);
+
+    const SharedMatrix &matrix() const { return G; }
+    const std::vector<std::uint64_t> &labels() const { return names; }
+    double trace() const { return sum_of_diagonal; }
+
+    void apply(Coefficients &dst, const Coefficients &src) const;
+    void solve(Coefficients &dst, const Coefficients &src) const;
+
+    /** With M_n = S^½ D^½. */
+    void apply_factor(Coefficients &dst, const Coefficients &src) const;
+    void solve_factor(Coefficients &dst, const Coefficients &src) const;
+
+    NormEquivalence norm_equivalence() const;
+
+    /** Holds the eigenvalues of S. Throws InvalidInput if S is not definite or nearly singular. */
+    const Interval &scaled_spectrum() const;
+
+    /** The same vector in every partition. */
+    Coefficients random_vector(std::uint64_t seed) const;
+
+    /** Throws InvalidInput unless @p x has this rank's number of coefficients. */
+    void check_size(const Coefficients &x) const;
+
+  private:
+    Coefficients unscale(Coefficients x) const;
+    Coefficients scaled_power(double exponent, const Coefficients &x, double tolerance) const;
+    void solve_to(double tolerance, Coefficients &dst, const Coefficients &src) const;
+    LinearMap scaled_product() const;
+
+    SharedMatrix G;
+    std::vector<std::uint64_t> names;
+    std::function<LinearMap()> solver_factory;
+    bool is_diagonal;
+    /** D^½ */
+    Coefficients roots;
+    double sum_of_diagonal;
+
+    Lazy<SymmetricMatrix> scaled;
+    Lazy<Interval> spectrum;
+    Lazy<LinearMap> fast_solver;
+    Lazy<NormEquivalence> equivalence;
+  };
+} // namespace wellposed::internal::fe

@@ -1,0 +1,128 @@
+#include <wellposed/algebra/exceptions.h>
+
+#include "algebra/text.h"
+#include "fe/sparse_solvers.h"
+
+#include <Epetra_FECrsMatrix.h>
+#include <Epetra_Map.h>
+#include <Epetra_MpiComm.h>
+#include <Epetra_Vector.h>
+#include <Teuchos_ParameterList.hpp>
+#include <ml_MultiLevelPreconditioner.h>
+
+#include <algorithm>
+
+namespace wellposed::internal::fe
+{
+  namespace
+  {
+    /** One V-cycle of smoothed aggregation. */
+    class MultigridCycle
+    {
+    public:
+      explicit MultigridCycle(const SymmetricMatrix &matrix)
+          : map(-1, static_cast<int>(matrix.partition->n_owned()), 0,
+                Epetra_MpiComm(matrix.partition->ranks().get())),
+            assembled(Copy, map, 0)
+      {
+        assemble(matrix);
+        Teuchos::ParameterList parameters;
+        check_trilinos(ML_Epetra::SetDefaults("SA", parameters));
+        parameters.set("ML output", 0);
+        parameters.set("smoother: type", "Chebyshev");
+        parameters.set("smoother: sweeps", 2);
+        parameters.set("smoother: Chebyshev alpha", 10.);
+        parameters.set("aggregation: type", "Uncoupled");
+        parameters.set("aggregation: threshold", 1e-4);
+        parameters.set("coarse: max size", 2000);
+        // Otherwise ML's seed is whatever earlier calls left behind.
+        parameters.set("initialize random seed", true);
+        cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(assembled, parameters);
+        check_trilinos(cycle->IsPreconditionerComputed() != 0 ? 0 : -1);
+      }
+
+      void apply(Coefficients &dst, const Coefficients &src) const
+      {
+        Epetra_Vector in(map, false);
+        Epetra_Vector out(map);
+        std::copy(src.begin(), src.end(), in.Values());
+        check_trilinos(cycle->ApplyInverse(in, out));
+        std::copy_n(out.Values(), dst.size(), dst.begin());
+      }
+
+    private:
+      void assemble(const SymmetricMatrix &matrix)
+      {
+        const std::vector<std::size_t> global = matrix.partition->global_indices();
+        std::vector<int> columns;
+        for (std::size_t row = 0; row < matrix.rows.size(); ++row)
+        {
+          const std::size_t start = matrix.rows.starts[row];
+          columns.clear();
+          for (std::size_t k = start; k < matrix.rows.starts[row + 1]; ++k)
+            columns.push_back(static_cast<int>(global[matrix.rows.indices[k]]));
+          if (const int global_row = static_cast<int>(global[row]); !columns.empty())
+            check_trilinos(assembled.InsertGlobalValues(
+                1, &global_row, static_cast<int>(columns.size()), columns.data(),
+                &matrix.values[start], Epetra_FECrsMatrix::ROW_MAJOR));
+        }
+        check_trilinos(assembled.GlobalAssemble());
+      }
+
+      Epetra_Map map;
+      Epetra_FECrsMatrix assembled;
+      std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
+    };
+
+    LinearMap best_preconditioner(const SymmetricMatrix &matrix)
+    {
+      int has_mpi = 0;
+      if (MPI_Initialized(&has_mpi) == MPI_SUCCESS && has_mpi != 0)
+        return [cycle = std::make_shared<MultigridCycle>(matrix)](
+                   Coefficients &dst, const Coefficients &src) { cycle->apply(dst, src); };
+      return [diagonal = matrix.diagonal()](Coefficients &dst, const Coefficients &src)
+      { std::transform(src.begin(), src.end(), diagonal.begin(), dst.begin(), std::divides<>()); };
+    }
+
+    /** The residual is measured by the preconditioner, which no grading of the mesh distorts. */
+    void conjugate_gradients(const SymmetricMatrix &matrix, const LinearMap &precondition,
+                             Coefficients &x, Coefficients residual)
+    {
+      constexpr double tolerance = 1e-12;
+      constexpr unsigned int max_iterations = 20000;
+      const Partition &partition = *matrix.partition;
+      std::fill(x.begin(), x.end(), 0.);
+      Coefficients direction(x.size());
+      Coefficients work(x.size());
+      precondition(direction, residual);
+      double square = partition.dot(residual, direction);
+      const double goal = tolerance * tolerance * square;
+      for (unsigned int iteration = 0; !(square <= goal); ++iteration)
+      {
+        if (iteration == max_iterations || !(square > 0))
+          throw ComputationFailed(
+              text("Conjugate gradients failed on the matrix of a Sobolev norm after ", iteration,
+                   " iterations. Use a mesh with less distorted cells, or the L2 penalty."));
+        matrix.vmult(work, direction);
+        const double step = square / partition.dot(direction, work);
+        for (std::size_t i = 0; i < x.size(); ++i)
+        {
+          x[i] += step * direction[i];
+          residual[i] -= step * work[i];
+        }
+        precondition(work, residual);
+        const double previous = std::exchange(square, partition.dot(residual, work));
+        for (std::size_t i = 0; i < x.size(); ++i)
+          direction[i] = work[i] + square / previous * direction[i];
+      }
+    }
+  } // namespace
+
+  LinearMap iterative_solver(SharedMatrix matrix)
+  {
+    LinearMap precondition = best_preconditioner(*matrix);
+    return [matrix = std::move(matrix),
+            precondition = std::move(precondition)](Coefficients &dst, const Coefficients &src)
+    { conjugate_gradients(*matrix, precondition, dst, src); };
+  }
+} // namespace wellposed::internal::fe

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "algebra/geometry.h"
+#include "fe/symmetric_matrix.h"
+
+namespace wellposed::internal::fe
+{
+  class Discretization;
+
+  /** The Geometry of a finite element space. */
+  class MeshGeometry : public Geometry
+  {
+  public:
+    explicit MeshGeometry(const Discretization &discretization) : space(discretization) {}
+
+    unsigned int dimension() const override;
+    double extent() const override;
+    double mesh_width() const override;
+    bool has_exact_inner_product() const override;
+    LinearMap product(const SobolevForm &form) const override;
+    LinearMap inverse(const SobolevForm &form) const override;
+    ApproximationConstant approximation_constant(unsigned int order) const override;
+    std::optional<LaplaceModes> laplace_modes(std::size_t count, const double *functions,
+                                              std::size_t n_functions) const override;
+
+  private:
+    SharedMatrix assemble(const SobolevForm &form) const;
+
+    const Discretization &space;
+  };
+} // namespace wellposed::internal::fe

@@ -1,0 +1,419 @@
+#include <wellposed/algebra/exceptions.h>
+#include <wellposed/fe/space.h>
+
+#include "algebra/random.h"
+#include "algebra/text.h"
+#include "fe/cell_mapping.h"
+#include "fe/functions.h"
+
+#include <deal.II/base/function.h>
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_poly.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/fe/fe_values.h>
+#include <deal.II/lac/affine_constraints.h>
+
+namespace wellposed::internal::fe
+{
+  namespace
+  {
+    using HostConstraints = dealii::AffineConstraints<double>;
+
+    template <int dim>
+    Position to_position(const dealii::Point<dim> &point)
+    {
+      Position position = {};
+      for (unsigned int d = 0; d < dim; ++d)
+        position[d] = point[d];
+      return position;
+    }
+
+    template <int dim>
+    dealii::Point<dim> to_point(const Position &position)
+    {
+      dealii::Point<dim> point;
+      for (unsigned int d = 0; d < dim; ++d)
+        point[d] = position[d];
+      return point;
+    }
+
+    /** Whether the shape functions of a cell are those of the reference cell, carried along. */
+    template <int dim, int spacedim>
+    bool is_mapped_polynomial(const dealii::FiniteElement<dim, spacedim> &element)
+    {
+      if (dynamic_cast<const dealii::FESystem<dim, spacedim> *>(&element) == nullptr)
+        return dynamic_cast<const dealii::FE_Poly<dim, spacedim> *>(&element) != nullptr &&
+               !element.conforms(dealii::FiniteElementData<dim>::H2);
+      for (unsigned int base = 0; base < element.n_base_elements(); ++base)
+        if (!is_mapped_polynomial(element.base_element(base)))
+          return false;
+      return true;
+    }
+
+    template <int dim, int spacedim>
+    void read_element(LocalMesh &mesh, const dealii::FiniteElement<dim, spacedim> &element)
+    {
+      const dealii::ReferenceCell reference = element.reference_cell();
+      CellTable &cells = mesh.cells;
+      cells.dim = dim;
+      cells.spacedim = spacedim;
+      cells.shape = reference.is_hyper_cube() ? CellShape::cube : CellShape::simplex;
+
+      std::optional<PolynomialBasis> basis;
+      if ((reference.is_hyper_cube() || reference.is_simplex()) && is_mapped_polynomial(element))
+        basis = as_polynomials(dim, cells.shape, element.degree, element.n_dofs_per_cell(),
+                               [&](const std::size_t i, const Position &xi)
+                               { return element.shape_value(i, to_point<dim>(xi)); });
+      if (!basis)
+        throw InvalidInput("The element " + element.get_name() +
+                           " cannot serve: its shape functions are no polynomials of moderate "
+                           "degree on a reference cube or simplex. Use one such as FE_Q, FE_DGQ or "
+                           "FE_SimplexP, or pass your own mass matrix to a MassMatrixSpace.");
+      cells.element = std::move(*basis);
+      if (element.has_support_points())
+        for (const dealii::Point<dim> &point : element.get_unit_support_points())
+          cells.unit_support_points.push_back(to_position(point));
+
+      mesh.n_components = element.n_components();
+      for (unsigned int i = 0; i < element.n_dofs_per_cell(); ++i)
+        mesh.components.push_back(element.system_to_component_index(i).first);
+      if (element.max_dofs_per_face() == 0)
+        mesh.continuity = Continuity::discontinuous;
+      else if (!element.conforms(dealii::FiniteElementData<dim>::H1))
+        mesh.continuity = Continuity::partial;
+
+      const std::vector<Position> vertices = lattice(dim, cells.shape, 1);
+      for (const unsigned int face : reference.face_indices())
+      {
+        const auto corner = [&](const unsigned int v)
+        { return vertices[reference.face_to_cell_vertices(face, v, 1)]; };
+        Frame frame = {dim - 1, corner(0)};
+        for (unsigned int d = 1; d < dim; ++d)
+          frame.axes[d - 1] = corner(d) - frame.origin;
+        mesh.reference_faces.push_back(frame);
+      }
+    }
+
+    /** Copies the cells of one rank. */
+    template <int dim, int spacedim>
+    class CellReader
+    {
+    public:
+      using Cell = typename dealii::DoFHandler<dim, spacedim>::active_cell_iterator;
+
+      CellReader(LocalMesh &local_mesh, const dealii::DoFHandler<dim, spacedim> &dof_handler)
+          : mesh(local_mesh), element(dof_handler.get_fe()), indices(element.n_dofs_per_cell()),
+            position_of(dof_handler.get_triangulation().n_active_cells(), unlisted)
+      {
+        for (const auto &cell : dof_handler.active_cell_iterators())
+          if (cell->is_locally_owned())
+            add(cell);
+        mesh.n_owned_cells = listed.size();
+        for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
+        {
+          mesh.cell_labels.push_back(label_of(listed[cell]));
+          read_faces(cell);
+        }
+        mesh.cells.n_cells = listed.size();
+      }
+
+      /** Collective. Without a @p mapping, the cells are spanned by their vertices. */
+      void read_geometry(const dealii::Mapping<dim, spacedim> *mapping)
+      {
+        CellTable &cells = mesh.cells;
+        if (mapping != nullptr)
+          return fit_geometry(mesh, [&](const auto &points) { return map(*mapping, points); });
+        cells.geometry = lagrange_basis(dim, cells.shape, 1, lattice(dim, cells.shape, 1));
+        cells.nodes.reserve(listed.size() * cells.geometry.size);
+        for (const Cell &cell : listed)
+          for (const unsigned int v : cell->vertex_indices())
+            cells.nodes.push_back(to_position(cell->vertex(v)));
+      }
+
+      /** Collective. */
+      void read_ancestors()
+      {
+        double coarsest = HUGE_VAL;
+        double finest = 0;
+        for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
+        {
+          coarsest = std::min<double>(coarsest, listed[cell]->level());
+          finest = std::max<double>(finest, listed[cell]->level());
+        }
+        coarsest = mesh.ranks.min(coarsest);
+        if (mesh.ranks.max(finest) == coarsest)
+          return;
+        for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
+        {
+          Ancestor &ancestor = mesh.ancestors.emplace_back();
+          typename dealii::DoFHandler<dim, spacedim>::cell_iterator parent = listed[cell];
+          for (; parent->level() > coarsest; parent = parent->parent())
+            ++ancestor.generations;
+          for (const unsigned int v : parent->vertex_indices())
+            ancestor.box.include(to_position(parent->vertex(v)));
+        }
+      }
+
+    private:
+      static constexpr std::size_t unlisted = std::numeric_limits<std::size_t>::max();
+
+      static std::uint64_t label_of(const Cell &cell)
+      {
+        const auto bits = cell->id().template to_binary<dim>();
+        return hash(std::uint64_t(bits[0]) << 32U | bits[1],
+                    std::uint64_t(bits[2]) << 32U | bits[3]);
+      }
+
+      std::size_t add(const Cell &cell)
+      {
+        std::size_t &position = position_of[cell->active_cell_index()];
+        if (position == unlisted)
+        {
+          position = listed.size();
+          listed.push_back(cell);
+          cell->get_dof_indices(indices);
+          mesh.cells.dofs.insert(mesh.cells.dofs.end(), indices.begin(), indices.end());
+        }
+        return position;
+      }
+
+      void read_faces(const std::size_t position)
+      {
+        const Cell cell = listed[position];
+        for (const unsigned int face : cell->face_indices())
+          if (cell->at_boundary(face))
+            mesh.boundary_faces.push_back({position, face});
+          else if (mesh.continuity != Continuity::continuous && cell->neighbor(face)->is_active() &&
+                   (dim == 1 || !cell->face(face)->has_children()))
+          {
+            // Of two cells that share the whole face, the one with the lesser label takes it.
+            const Cell neighbour = cell->neighbor(face);
+            const bool is_finer =
+                neighbour->level() < cell->level() || (dim > 1 && cell->neighbor_is_coarser(face));
+            if (is_finer || mesh.cell_labels[position] < label_of(neighbour))
+              mesh.inner_faces.push_back({{position, face}, add(neighbour)});
+          }
+      }
+
+      std::vector<Position> map(const dealii::Mapping<dim, spacedim> &mapping,
+                                const std::vector<Position> &unit_points) const
+      {
+        std::vector<dealii::Point<dim>> points(unit_points.size());
+        std::transform(unit_points.begin(), unit_points.end(), points.begin(), to_point<dim>);
+        const dealii::Quadrature<dim> rule(points, std::vector<double>(points.size(), 1));
+        dealii::FEValues<dim, spacedim> values(mapping, element, rule,
+                                               dealii::update_quadrature_points);
+        std::vector<Position> images;
+        for (const Cell &cell : listed)
+        {
+          values.reinit(cell);
+          for (const dealii::Point<spacedim> &point : values.get_quadrature_points())
+            images.push_back(to_position(point));
+        }
+        return images;
+      }
+
+      LocalMesh &mesh;
+      const dealii::FiniteElement<dim, spacedim> &element;
+      std::vector<dealii::types::global_dof_index> indices;
+      std::vector<Cell> listed;
+      std::vector<std::size_t> position_of;
+    };
+
+    void copy_constraints(HostDofs &host, const HostConstraints &constraints)
+    {
+      if (constraints.n_constraints() > 0 && !constraints.is_closed())
+        throw InvalidInput("The constraints are not closed. Call close() on them first.");
+      for (const auto &line : constraints.get_lines())
+      {
+        if (line.inhomogeneity != 0)
+          throw InvalidInput(text("The constraint on unknown ", line.index,
+                                  " has the inhomogeneity ", line.inhomogeneity,
+                                  ", but a space must hold zero. Subtract a function with these "
+                                  "values from the problem, and pass homogeneous constraints."));
+        std::size_t largest = line.index;
+        std::vector<CellTable::Term> &terms = host.constraints[line.index];
+        for (const auto &[dof, weight] : line.entries)
+        {
+          terms.push_back({dof, weight});
+          largest = std::max<std::size_t>(largest, dof);
+        }
+        if (largest >= host.size)
+          throw InvalidInput(text("The constraints name unknown ", largest, ", but there are only ",
+                                  host.size, ". Make them with the DoFHandler of the space."));
+      }
+    }
+
+    void read_constraints(LocalMesh &mesh, const HostConstraints &hanging,
+                          const HostConstraints *given)
+    {
+      copy_constraints(mesh.host, given != nullptr ? *given : hanging);
+      if (given == nullptr)
+        return;
+      for (std::size_t k = 0; k < mesh.n_owned_cells * mesh.cells.element.size; ++k)
+      {
+        const std::size_t dof = mesh.cells.dofs[k];
+        const bool is_constrained = mesh.host.constraints.count(dof) > 0;
+        if (hanging.is_constrained(dof) && !is_constrained)
+          throw InvalidInput(text("Unknown ", dof,
+                                  " lies on a hanging node, but is not constrained. Add "
+                                  "DoFTools::make_hanging_node_constraints() to the constraints."));
+        if (is_constrained && !hanging.is_constrained(dof))
+          mesh.has_further_constraints = true;
+      }
+    }
+
+    template <int dim, int spacedim>
+    void make_hanging_constraints(HostConstraints &hanging, const LocalMesh &mesh,
+                                  const dealii::DoFHandler<dim, spacedim> &dof_handler)
+    {
+      if (mesh.ranks.size() > 1)
+      {
+        dealii::IndexSet relevant;
+        dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+        hanging.reinit(relevant);
+      }
+      if (dim > 1 && mesh.continuity != Continuity::discontinuous &&
+          dof_handler.get_triangulation().n_levels() > 1)
+        dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+      hanging.close();
+    }
+
+    template <int dim, int spacedim>
+    void check_dof_handler(const dealii::DoFHandler<dim, spacedim> &dof_handler)
+    {
+      if (dof_handler.get_fe_collection().size() == 0 || dof_handler.n_dofs() == 0)
+        throw InvalidInput("The DoFHandler has no unknowns. Call distribute_dofs() first.");
+      if (dof_handler.get_fe_collection().size() > 1)
+        throw InvalidInput("The DoFHandler has several elements. Use one for all cells, or pass "
+                           "your own mass matrix to a MassMatrixSpace.");
+      for (const dealii::ReferenceCell &cell :
+           dof_handler.get_triangulation().get_reference_cells())
+        if (cell != dof_handler.get_fe().reference_cell())
+          throw InvalidInput("The element " + dof_handler.get_fe().get_name() +
+                             " does not fit a cell of type " + cell.to_string() +
+                             ". Use FE_Q or FE_DGQ on cubes, and FE_SimplexP on simplices.");
+    }
+
+    template <int dim, int spacedim>
+    LocalMesh read_mesh(const dealii::DoFHandler<dim, spacedim> &dof_handler,
+                        const typename Space<dim, spacedim>::AdditionalData &data)
+    {
+      check_dof_handler(dof_handler);
+      LocalMesh mesh;
+      mesh.ranks = Communicator(dof_handler.get_communicator());
+      read_element(mesh, dof_handler.get_fe());
+      if (data.mapping != nullptr &&
+          !data.mapping->is_compatible_with(dof_handler.get_fe().reference_cell()))
+        throw InvalidInput("The mapping does not fit the cells. Use a MappingQ on cubes, and a "
+                           "MappingFE on simplices.");
+      if (data.quadrature != nullptr)
+      {
+        mesh.quadrature = {{}, data.quadrature->get_weights()};
+        for (const dealii::Point<dim> &point : data.quadrature->get_points())
+          mesh.quadrature->points.push_back(to_position(point));
+      }
+
+      CellReader<dim, spacedim> reader(mesh, dof_handler);
+      reader.read_geometry(data.mapping);
+      reader.read_ancestors();
+
+      mesh.host.size = dof_handler.n_dofs();
+      for (const std::size_t index : dof_handler.locally_owned_dofs())
+        mesh.host.owned.push_back(index);
+      mesh.ranks.fail_together(
+          [&]
+          {
+            HostConstraints hanging;
+            make_hanging_constraints(hanging, mesh, dof_handler);
+            read_constraints(mesh, hanging, data.constraints);
+          });
+      return mesh;
+    }
+
+    template <int spacedim>
+    PointValues point_values(const dealii::Function<spacedim> &f, const unsigned int n_components)
+    {
+      if (f.n_components != n_components)
+        throw InvalidInput(text("The function has ", f.n_components,
+                                " components, but the element has ", n_components,
+                                ". Give it as many."));
+      return [&f, all = dealii::Vector<double>(n_components)](const Position &x,
+                                                              double *values) mutable
+      {
+        if (all.size() == 1)
+          all[0] = f.value(to_point<spacedim>(x));
+        else
+          f.vector_value(to_point<spacedim>(x), all);
+        for (const double value : all)
+          if (!std::isfinite(*values++ = value))
+            throw InvalidInput(text("The function is ", value, " at (", to_point<spacedim>(x),
+                                    "). It must be finite on the whole mesh."));
+      };
+    }
+  } // namespace
+} // namespace wellposed::internal::fe
+
+namespace wellposed
+{
+  template <int dim, int spacedim>
+  Space<dim, spacedim>::Space(const DoFHandler &dof_handler) : Space(dof_handler, AdditionalData())
+  {
+  }
+
+  template <int dim, int spacedim>
+  Space<dim, spacedim>::Space(const DoFHandler &dof_handler,
+                              const dealii::AffineConstraints<double> &constraints)
+      : Space(dof_handler, AdditionalData{nullptr, nullptr, &constraints})
+  {
+  }
+
+  template <int dim, int spacedim>
+  Space<dim, spacedim>::Space(const DoFHandler &dof_handler, const AdditionalData &additional_data)
+      : FiniteElementSpace(internal::fe::read_mesh(dof_handler, additional_data),
+                           additional_data.inner_product),
+        host_dofs(&dof_handler), host_mapping(additional_data.mapping)
+  {
+    if (host_mapping == nullptr)
+      host_mapping = &dof_handler.get_fe()
+                          .reference_cell()
+                          .template get_default_linear_mapping<dim, spacedim>();
+  }
+
+  template <int dim, int spacedim>
+  Coefficients Space<dim, spacedim>::project(const Function &f) const
+  {
+    return internal::fe::project(discretization(),
+                                 internal::fe::point_values(f, host_dofs->get_fe().n_components()));
+  }
+
+  template <int dim, int spacedim>
+  Coefficients Space<dim, spacedim>::interpolate(const Function &f) const
+  {
+    return internal::fe::interpolate(
+        discretization(), internal::fe::point_values(f, host_dofs->get_fe().n_components()));
+  }
+
+  template <int dim, int spacedim>
+  double Space<dim, spacedim>::distance(const Coefficients &x, const Function &f) const
+  {
+    return internal::fe::distance(
+        discretization(), x, internal::fe::point_values(f, host_dofs->get_fe().n_components()));
+  }
+
+  template <int dim, int spacedim>
+  Prior Space<dim, spacedim>::sobolev_norms(const Function &f) const
+  {
+    return internal::fe::sobolev_norms(
+        discretization(), internal::fe::point_values(f, host_dofs->get_fe().n_components()));
+  }
+
+  template class Space<1>;
+  template class Space<2>;
+  template class Space<3>;
+  template class Space<1, 2>;
+  template class Space<1, 3>;
+  template class Space<2, 3>;
+} // namespace wellposed

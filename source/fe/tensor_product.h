@@ -1,0 +1,45 @@
+#pragma once
+
+#include "algebra/geometry.h"
+#include "fe/local_mesh.h"
+
+#include <memory>
+
+namespace wellposed::internal::fe
+{
+  class Discretization;
+  struct MeshShape;
+
+  /**
+   * A serial space in 2D or 3D that is the product of 1D spaces, such as FE_Q or FE_DGQ on a grid
+   * of boxes. Its matrices are sums of Kronecker products, and it solves with them without fill.
+   */
+  class TensorProduct
+  {
+  public:
+    static std::optional<TensorProduct> find(const LocalMesh &mesh, const MeshShape &shape);
+
+    /** The 1D space along a direction. */
+    const Discretization &axis(const unsigned int d) const { return *axes[d]; }
+
+    /** The coefficients @p x as an array whose first direction runs fastest. */
+    std::vector<double> to_array(const double *x) const;
+
+    LinearMap mass_solver() const;
+
+    /** For a @p form without diagonal. Empty if the cells differ too much in size for accuracy. */
+    LinearMap solver(const SobolevForm &form) const;
+
+  private:
+    std::vector<std::shared_ptr<const Discretization>> axes;
+    /** The unknown at each place of the array. */
+    std::shared_ptr<const std::vector<std::size_t>> unknown_at;
+  };
+
+  /**
+   * Multiplies the fastest direction of @p array, of length @p n, by the transpose of the
+   * column-major @p matrix with @p n rows, and makes it the slowest one.
+   */
+  std::vector<double> contract_first(const std::vector<double> &array,
+                                     const std::vector<double> &matrix, std::size_t n);
+} // namespace wellposed::internal::fe
