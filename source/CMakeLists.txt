@@ -3,7 +3,7 @@ add_library(wellposed::wellposed ALIAS wellposed)
 
 # A folder includes only from itself and from those before it in this list.
 foreach(folder algebra krylov tikhonov bounds solver fe operators study io)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
   target_sources(wellposed PRIVATE ${sources})
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
