@@ -10,6 +10,11 @@ set(mpi_environment
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
 
+add_library(test_support STATIC support/dense_reference.cc)
+wellposed_set_options(test_support)
+target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}/source ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC wellposed::wellposed GTest::gmock Eigen3::Eigen)
+
 # One program a folder, because a program that loads deal.II needs 0.4 s to start.
 function(wellposed_add_test_program folder sources)
   set(target test_${folder})
@@ -29,6 +34,9 @@ foreach(folder algebra krylov tikhonov bounds solver fe operators study io drive
   if(sources)
     wellposed_add_test_program(${folder} "${sources}")
     target_link_libraries(test_${folder} PRIVATE GTest::gtest_main)
+    if(folder MATCHES "algebra|krylov|tikhonov|bounds|solver")
+      target_link_libraries(test_${folder} PRIVATE test_support)
+    endif()
     add_test(NAME ${folder} COMMAND test_${folder})
     set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${mpi_environment}")
   endif()

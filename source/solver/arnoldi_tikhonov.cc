@@ -129,6 +129,12 @@ namespace wellposed::internal
                                         status == Status::no_root))
           return false;
       }
+
+      // A later data set may have grown the reduction. Then all profit, and share one h_ℓ.
+      for (std::size_t set = 0; set < jobs.size(); ++set)
+        if (const Fit &fit = jobs[set].fit;
+            fit.steps == fit.shared_steps && fit.steps < jobs.back().fit.shared_steps)
+          fit_data_set(workspace, set, guess, jobs[set]);
       return true;
     }
 
@@ -150,8 +156,8 @@ namespace wellposed::internal
       if (workspace.options.assessment == Assessment::full)
         assess(workspace, {solution.x, job.y, job.noise, job.trust_noise, job.fit.shared_steps},
                budget, report);
-      else if (workspace.knows_h_l(job.fit.shared_steps))
-        report.h_l = workspace.h_l(job.fit.shared_steps);
+      else
+        report.h_l = workspace.distance(Distance::domain, job.fit.shared_steps, 0);
       return solution;
     }
   } // namespace

@@ -67,23 +67,13 @@ namespace wellposed::internal
 
       void add_distances()
       {
-        const Index steps = solution.steps;
-        const bool has_adjoint = A.adjoint() != Adjoint::unavailable;
-        if (const auto bound = workspace.h_l_bound(steps, has_adjoint ? 0 : left()))
+        report.h_l = workspace.distance(Distance::domain, solution.steps, left());
+        report.gamma_l = workspace.distance(Distance::range, solution.steps, left());
+        // Both are estimates from below, and γ_ℓ ≤ h_ℓ.
+        if (report.h_l && report.gamma_l)
+          report.h_l = std::max(report.h_l, report.gamma_l);
+        if (const std::optional<UpperBound> bound = workspace.h_l_bound(solution.steps, 0))
           report.h_l_bound = bound->value;
-        if (!has_adjoint)
-        {
-          report.h_l = report.gamma_l = report.h_l_bound;
-          return;
-        }
-
-        constexpr unsigned int least = 6;
-        if (workspace.knows_h_l(steps) || left() >= least)
-          report.h_l = workspace.h_l(steps, std::min(left(), iteration_applications));
-        if (report.h_l && left() >= least)
-          report.gamma_l =
-              std::min(*report.h_l, iterate_distance(A, process.columns(steps), Distance::range,
-                                                     std::min(left(), iteration_applications)));
       }
 
     private:
@@ -152,10 +142,8 @@ namespace wellposed::internal
       {
         const Index steps = std::min(process.steps(), 3 * most_rows);
         StandIn columns = stand_in(process.columns(steps));
-        // Fewer probes than this give a bound, but a uselessly large one.
-        constexpr unsigned int least_probes = 4;
-        const std::optional<UpperBound> leak =
-            workspace.h_l_bound(steps, left() >= least_probes ? left() : 0);
+
+        const std::optional<UpperBound> leak = workspace.h_l_bound(steps, left());
         columns.leak = leak.value_or(UpperBound{unresolved(), 0});
         columns.leak_is_estimate = !leak;
         return columns;

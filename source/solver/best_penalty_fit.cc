@@ -74,11 +74,13 @@ namespace wellposed::internal
              first != Penalty::source_half && first != Penalty::source_one;
     }
 
-    /** For a reduction that misses some of the signal: is it Arnoldi's fault? */
-    bool arnoldi_falls_short(Workspace &workspace, const std::size_t set, Candidate l2)
+    /** The evidence cannot see signal that Arnoldi's space fails to reach: it takes it for noise.
+     */
+    bool arnoldi_falls_short(Workspace &workspace, const std::size_t set)
     {
       if (workspace.process.knows_rows() || workspace.was_stopped())
         return false;
+      Candidate l2 = l2_candidate(workspace.process.columns(), workspace.process.data(set));
       l2.spectrum.missing_trace = workspace.leftover.square_norm();
       return misses_solution(workspace, set, l2, best_evidence(l2.spectrum).alpha);
     }
@@ -86,9 +88,10 @@ namespace wellposed::internal
 
   Fit best_penalty_fit(Workspace &workspace, const Request &request)
   {
-    // The evidence is a log-likelihood, on whose scale this is no difference.
-    constexpr double negligible = 2;
     const KrylovProcess &process = workspace.process;
+    // The evidence is a log-likelihood, on whose scale this is no difference. Columns that are
+    // left out change the solution more than rows do.
+    const double negligible = process.knows_rows() ? 2 : 0.2;
     const Index block = process.block_size();
     ChangeWatch changes;
     StallWatch watch;
@@ -108,7 +111,8 @@ namespace wellposed::internal
       if (alpha)
         missing = std::max(missing, winner.spectrum.missing_trace / *alpha *
                                         (request.rule == Rule::fixed ? 1e4 : 1));
-      if (missing <= negligible)
+      const bool falls_short = arnoldi_falls_short(workspace, request.set);
+      if (missing <= negligible && !falls_short)
         return make_fit(workspace, request, winner, alpha);
 
       const Index own_steps = process.steps() - block + 1;
@@ -131,7 +135,7 @@ namespace wellposed::internal
 
       const bool cut_short =
           workspace.was_stopped() || !(workspace.fixed_steps() || process.is_exhausted());
-      if (stalled || (missing > 10 * negligible && arnoldi_falls_short(workspace, request.set, l2)))
+      if (stalled || falls_short)
         fail_stalled(fit, workspace);
       else if (cut_short && change > ChangeWatch::tolerable && missing > 10 * negligible)
         fail_unsettled(fit, workspace);

@@ -35,6 +35,22 @@ namespace wellposed::internal
       return spectrum.missing_trace <= 0.01 * best_evidence(spectrum).alpha;
     }
 
+    /**
+     * Iterate::relative_distance() of the latest solution that can be judged, which is a block of
+     * steps behind where the process knows its rows. 1 if the rule has no root there.
+     */
+    double distance_to_tikhonov(Workspace &workspace, const Request &request)
+    {
+      const KrylovProcess &process = workspace.process;
+      const Index steps = process.steps() - (process.knows_rows() ? process.block_size() : 0);
+      const Candidate l2 =
+          l2_candidate(process.columns(std::max<Index>(steps, 0)), process.data(request.set));
+      const std::optional<double> alpha =
+          l2.spectrum.empty() ? std::nullopt
+                              : choose_alpha(l2.spectrum, request, workspace.options);
+      return alpha ? Iterate(workspace, request.set, l2, *alpha).relative_distance(workspace) : 1;
+    }
+
     /** Steps until x is the Tikhonov solution of the whole operator. */
     Fit converge_to_tikhonov(Workspace &workspace, const Request &request)
     {
@@ -42,8 +58,7 @@ namespace wellposed::internal
       const double tolerance = request.rule == Rule::fixed ? 1e-8 : 1e-3;
       const KrylovProcess &process = workspace.process;
       const Index block = process.block_size();
-      std::unique_ptr<Iterate> previous;
-      double distance = 1;
+
       StallWatch watch;
 
       for (Index target = workspace.fixed_steps().value_or(block + 3);;
@@ -55,10 +70,7 @@ namespace wellposed::internal
           return null_space_fit(workspace, request);
         const std::optional<double> alpha = choose_alpha(l2.spectrum, request, workspace.options);
 
-        if (previous && alpha && process.steps() >= previous->z.size() + block)
-          distance = previous->relative_distance(workspace);
-        previous = alpha ? std::make_unique<Iterate>(workspace, request.set, l2, *alpha) : nullptr;
-
+        const double distance = distance_to_tikhonov(workspace, request);
         const bool settled = alpha && distance <= tolerance;
         const bool stalled = !settled && watch.has_stalled(workspace, request.set, l2);
         const bool out_of_reach = !alpha && holds_all_signal(workspace, l2.spectrum);
@@ -108,7 +120,7 @@ namespace wellposed::internal
         // h_ℓ is dear, so look at it only once the last column of H is small as well.
         if (workspace.can_grow() && E * process.columns().matrix.rightCols(1).norm() > 4 * delta)
           continue;
-        const double reduction_term = E * workspace.h_l(process.steps());
+        const double reduction_term = E * *workspace.distance(Distance::domain, process.steps());
         if (workspace.can_grow() && reduction_term > delta)
           continue;
 

@@ -9,7 +9,7 @@ namespace wellposed::internal
       : alpha(parameter), z(l2.coordinates(alpha)), rho(workspace.process.data(set)),
         scale(l2.spectrum.sigma[0] * rho.norm())
   {
-    rho -= workspace.process.columns().matrix * z;
+    rho -= padded(workspace.process.columns(z.size()).matrix * z, rho.size());
   }
 
   double Iterate::relative_distance(Workspace &workspace) const

@@ -9,11 +9,12 @@ namespace wellposed::internal
   /** An L² Tikhonov solution x = V z on the columns of a reduction, with its residual U ρ. */
   struct Iterate
   {
+    /** @p l2 may stand on fewer columns than the reduction has. */
     Iterate(const Workspace &workspace, std::size_t set, const Candidate &l2, double parameter);
 
     /**
      * A bound on the distance to the Tikhonov solution of the whole operator, relative to ‖x‖.
-     * Where the process knows its rows, it must have taken a block of steps since the iterate.
+     * Where the process knows its rows, it must be a block of steps ahead of the iterate.
      */
     double relative_distance(Workspace &workspace) const;
 

@@ -86,14 +86,21 @@ namespace wellposed::internal
     return !stopped;
   }
 
-  double Workspace::h_l(const Index steps, const unsigned int max_applications)
+  std::optional<double> Workspace::distance(const Distance which, const Index steps,
+                                            const unsigned int max_applications)
   {
-    if (!knows_h_l(steps))
-      h_values[steps] =
-          A.adjoint() == Adjoint::unavailable
-              ? h_l_bound(steps, max_applications)->value
-              : iterate_distance(A, process.columns(steps), Distance::domain, max_applications);
-    return h_values[steps];
+    if (A.adjoint() == Adjoint::unavailable)
+    {
+      const std::optional<UpperBound> bound = h_l_bound(steps, max_applications);
+      return bound ? std::optional(bound->value) : std::nullopt;
+    }
+    if (const auto known = distances.find({which, steps}); known != distances.end())
+      return known->second;
+    if (max_applications < 6)
+      return {};
+    return distances[{which, steps}] =
+               iterate_distance(A, process.columns(steps), which,
+                                std::min(max_applications, iteration_applications));
   }
 
   std::optional<UpperBound> Workspace::h_l_bound(const Index steps,
@@ -103,7 +110,8 @@ namespace wellposed::internal
       return known->second;
     const Projection reduced = process.columns(steps);
     std::optional<UpperBound> bound = frobenius_distance(A, reduced);
-    if (!bound && max_applications > 0)
+    // Fewer probes than four give a bound, but a uselessly large one.
+    if (!bound && max_applications >= 4)
       bound = probe_distance(A, reduced, std::min(max_applications, probe_applications));
     if (bound)
       h_bounds[steps] = *bound;

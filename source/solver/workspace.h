@@ -40,13 +40,15 @@ namespace wellposed::internal
 
     bool was_stopped() const { return stopped; }
 
-    /** h_ℓ after @p steps steps: by iteration or, without an adjoint, by probes. Cached. */
-    double h_l(Index steps, unsigned int max_applications = iteration_applications);
+    /**
+     * h_ℓ or γ_ℓ after @p steps steps: by iteration or, without an adjoint, h_l_bound(). Empty if
+     * it is not cached and @p max_applications are too few.
+     */
+    std::optional<double> distance(Distance which, Index steps,
+                                   unsigned int max_applications = iteration_applications);
 
-    /** An upper bound on h_ℓ, if the Frobenius norm or @p max_applications give one. Cached. */
+    /** An upper bound on h_ℓ, if the cache, the Frobenius norm or @p max_applications give one. */
     std::optional<UpperBound> h_l_bound(Index steps, unsigned int max_applications);
-
-    bool knows_h_l(const Index steps) const { return h_values.count(steps) > 0; }
 
     const CheckedOperator &A;
     const SolverOptions &options;
@@ -61,7 +63,7 @@ namespace wellposed::internal
     bool is_watched;
     bool stopped = false;
     Index limit;
-    std::map<Index, double> h_values;
+    std::map<std::pair<Distance, Index>, double> distances;
     std::map<Index, UpperBound> h_bounds;
   };
 } // namespace wellposed::internal

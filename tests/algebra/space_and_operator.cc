@@ -1,0 +1,91 @@
+#include <wellposed/algebra/host_vector.h>
+#include <wellposed/algebra/memory.h>
+#include <wellposed/algebra/weighted_space.h>
+
+#include "algebra/basis.h"
+#include "support/dense_reference.h"
+
+namespace wellposed::testing
+{
+  TEST(WeightedSpace, HasTheNormOfItsWeights)
+  {
+    const WeightedSpace space(std::vector<double>{1, 4, 9});
+    EXPECT_DOUBLE_EQ(space.norm({2, 1, -1}), std::sqrt(17.));
+    EXPECT_DOUBLE_EQ(space.norm_equivalence().c_min, 1);
+    EXPECT_DOUBLE_EQ(space.norm_equivalence().c_max, 3);
+  }
+
+  TEST(WeightedSpace, RefusesWeightsThatGiveNoNorm)
+  {
+    EXPECT_THAT(
+        [] {
+          WeightedSpace(std::vector<double>{1, -2});
+        },
+        throws_naming<InvalidInput>("Weight 1 is -2"));
+    EXPECT_THAT([] { WeightedSpace(0); }, throws_naming<InvalidInput>("no unknowns"));
+  }
+
+  TEST(HilbertSpace, WhiteNoiseHasUnitVarianceInEveryDirection)
+  {
+    const DenseSpace space(DenseSpace::graded_mass_matrix(6));
+    constexpr int draws = 20000;
+    Matrix samples(6, draws);
+    for (int seed = 0; seed < draws; ++seed)
+    {
+      const Coefficients noise = space.white_noise(seed);
+      samples.col(seed) = view(noise);
+    }
+    samples = factor_matrix(space) * samples;
+    const Matrix covariance = samples * samples.transpose() / draws;
+    EXPECT_LT((covariance - Matrix::Identity(6, 6)).cwiseAbs().maxCoeff(),
+              5 * std::sqrt(2. / draws));
+  }
+
+  TEST(Basis, StaysOrthonormalForNearlyDependentVectors)
+  {
+    const DenseSpace space(DenseSpace::graded_mass_matrix(40));
+    internal::Basis basis(space);
+    Matrix V(40, 14);
+    for (Index j = 0; j < V.cols(); ++j)
+    {
+      const Coefficients monomial = to_vector(DenseSpace::graded_nodes(40).array().pow(j));
+      const Column coordinates = basis.absorb(monomial, {});
+      EXPECT_LT(relative_distance(space, basis.combine(coordinates), monomial), 1e-14);
+      const Coefficients v = basis[j];
+      V.col(j) = view(v);
+    }
+    EXPECT_LT((V.transpose() * gram_matrix(space) * V - Matrix::Identity(14, 14)).norm(), 1e-13);
+  }
+
+  TEST(Operator, IdentifiesOnlySpacesWithProportionalGramMatrices)
+  {
+    const Matrix G = DenseSpace::graded_mass_matrix(8);
+    const DenseSpace X(G);
+    const DenseSpace scaled(G / 4);
+    const WeightedSpace other(8);
+    const LinearMap J = DenseOperator(X, scaled, Matrix::Identity(8, 8)).identification();
+    EXPECT_LT((matrix_of(J, 8, 8) - Matrix::Identity(8, 8) / 2).norm(), 1e-14);
+    EXPECT_FALSE(DenseOperator(X, other, Matrix::Identity(8, 8)).identification());
+  }
+
+  TEST(Operator, TellsAnAdjointFromATranspose)
+  {
+    const DenseSpace X(DenseSpace::graded_mass_matrix(20));
+    DenseOperator A(X, X, random_matrix(20, 20, 1));
+    EXPECT_LT(adjoint_mismatch(A), 1e-12);
+    A.adjoint_matrix = A.matrix.transpose();
+    EXPECT_GT(adjoint_mismatch(A), 1e-2);
+  }
+
+  TEST(HostVector, OfTheWrongSizeIsRefused)
+  {
+    EXPECT_THAT([] { to_coefficients(WeightedSpace(3), std::vector<double>(2), "y"); },
+                throws_naming<InvalidInput>("size of y is 2"));
+  }
+
+  TEST(Memory, BeyondTheMachineIsRefusedWithTheEstimate)
+  {
+    EXPECT_THAT([] { require_memory(0x1p60, "This", "Take less."); },
+                throws_naming<TooLarge>("1.074e+09 GiB"));
+  }
+} // namespace wellposed::testing
