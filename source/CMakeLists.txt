@@ -8,7 +8,7 @@ foreach(folder algebra krylov tikhonov bounds solver fe operators study io)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
 
-set_source_files_properties(operators/formula_operations.cc PROPERTIES
+set_source_files_properties(operators/formula_operations.cc operators/matrix_rows.cc PROPERTIES
   COMPILE_OPTIONS "-fopenmp-simd;-fno-math-errno;-fno-trapping-math")
 
 wellposed_set_options(wellposed)

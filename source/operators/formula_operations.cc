@@ -1,14 +1,13 @@
 // Compiled with -fopenmp-simd -fno-math-errno -fno-trapping-math, which let the loops below use
 // vector instructions without changing what NaN and infinity do.
 
+#include "operators/for_each_cpu.h"
 #include "operators/formula_program.h"
 
 #include <algorithm>
 #include <cmath>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-#define WELLPOSED_FOR_EACH_CPU __attribute__((target_clones("avx512f", "avx2", "default")))
-
+#ifdef WELLPOSED_HAVE_CPU_CLONES
 // glibc has vector versions of these, accurate to 4 ulp, but announces them only to -ffast-math.
 #define WELLPOSED_IN_LIBMVEC extern "C" __attribute__((simd("notinbranch"))) double
 WELLPOSED_IN_LIBMVEC exp(double) noexcept;
@@ -25,8 +24,6 @@ WELLPOSED_IN_LIBMVEC tanh(double) noexcept;
 WELLPOSED_IN_LIBMVEC erf(double) noexcept;
 WELLPOSED_IN_LIBMVEC erfc(double) noexcept;
 #endif
-#else
-#define WELLPOSED_FOR_EACH_CPU
 #endif
 
 namespace wellposed::internal
