@@ -29,6 +29,7 @@ figure { margin: 0; padding: 12px 16px 8px; }
 figcaption { font-weight: 600; }
 figure p { margin: 4px 0; }
 figure svg { display: block; width: 100%; height: auto; }
+figure use { opacity: 0.75; }
 figure image { image-rendering: pixelated; }
 .legend span { display: inline-block; margin-right: 16px; }
 .legend i { display: inline-block; width: 20px; margin-right: 6px; vertical-align: middle;

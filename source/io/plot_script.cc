@@ -127,11 +127,12 @@ namespace wellposed::internal
                   "unset key\n"
                   "set border 3 linecolor rgb \"#9aa3b2\"\n"
                   "set tics out nomirror scale 0.5 textcolor rgb \"#566072\"\n"
+                  "set xtics offset 0,0.3\n"
                   "set xlabel \"",
                   label_slots[0],
-                  "\" textcolor rgb \"#2b3445\"\n"
+                  "\" offset 0,0.6 textcolor rgb \"#2b3445\"\n"
                   "set ylabel \"",
-                  label_slots[1], "\" textcolor rgb \"#2b3445\"\n", x.commands("x"),
+                  label_slots[1], "\" offset 1.2,0 textcolor rgb \"#2b3445\"\n", x.commands("x"),
                   y.commands("y"));
     }
 
@@ -176,7 +177,7 @@ namespace wellposed::internal
       case Plot::Style::line:
         return "lines linewidth 2";
       case Plot::Style::dashed:
-        return "lines linewidth 1.7 dashtype (4,3)";
+        return "lines linewidth 1.7 dashtype (10,8)";
       case Plot::Style::points:
         return "points" + dots;
       case Plot::Style::line_and_points:
@@ -291,7 +292,7 @@ namespace wellposed::internal
       else
         curves.add(points,
                    text("lines linewidth 1.3 dashtype ",
-                        (k - plot.series.size()) % 2 == 0 ? "(4,3)" : "(1,3)"),
+                        (k - plot.series.size()) % 2 == 0 ? "(10,8)" : "(2,7)"),
                    guide_colour);
     }
     return frame_commands(x, y) + "set grid linetype 1 linecolor rgb \"#e8ebf0\"\n" +
@@ -333,10 +334,14 @@ namespace wellposed::internal
         text("set palette defined (0 \"#440154\", 1 \"#46327e\", 2 \"#365c8d\", 3 \"#277f8e\", "
              "4 \"#1fa187\", 5 \"#4ac16d\", 6 \"#a0da39\", 7 \"#fde725\")\n"
              "set colorbox noborder\nset rmargin 6\n"
-             "plot '-' matrix using (($1 + 0.5)/",
-             nx, "):(($2 + 0.5)/", ny, "):3 with image\n");
-    for (std::size_t k = 0; k < values.size(); ++k)
-      script += digits(colour.place(values[k]), 3) + ((k + 1) % nx == 0 ? '\n' : ' ');
-    return script + "e\ne\n";
+             "plot '-' binary format='%float' array=(",
+             nx, ",", ny, ") dx=1./", nx, " dy=1./", ny, " origin=(0.5/", nx, ",0.5/", ny,
+             ") with image\n");
+    for (const double value : values)
+    {
+      const auto shade = static_cast<float>(colour.place(value));
+      script.append(reinterpret_cast<const char *>(&shade), sizeof shade);
+    }
+    return script;
   }
 } // namespace wellposed::internal
