@@ -33,6 +33,14 @@ namespace wellposed::internal
     return result;
   }
 
+  Matrix side_by_side(const std::vector<Column> &columns, const Index count, const Index height)
+  {
+    Matrix matrix(height, count);
+    for (Index j = 0; j < count; ++j)
+      matrix.col(j) = padded(columns[j], height);
+    return matrix;
+  }
+
   Matrix product(const Matrix &a, const Matrix &b)
   {
     Matrix result = Matrix::Zero(a.rows(), b.cols());

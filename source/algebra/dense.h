@@ -33,6 +33,9 @@ namespace wellposed::internal
   /** @p column, cut or filled with zeros to @p size entries. */
   Column padded(const Column &column, Index size);
 
+  /** The first @p count of @p columns as a matrix, each padded() to @p height. */
+  Matrix side_by_side(const std::vector<Column> &columns, Index count, Index height);
+
   /** a b, by BLAS. */
   Matrix product(const Matrix &a, const Matrix &b);
 

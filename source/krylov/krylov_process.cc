@@ -27,15 +27,6 @@ namespace wellposed::internal
                               " values of another space. Choose the reduction golub-kahan",
                               has_adjoint ? "." : ", and give the operator its adjoint."));
     }
-
-    /** The given columns side by side, filled with zeros. */
-    Matrix side_by_side(const std::vector<Column> &columns, const Index count, const Index height)
-    {
-      Matrix matrix(height, count);
-      for (Index j = 0; j < count; ++j)
-        matrix.col(j) = padded(columns[j], height);
-      return matrix;
-    }
   } // namespace
 
   KrylovProcess::KrylovProcess(const Operator &A, const std::vector<Coefficients> &data,

@@ -138,9 +138,8 @@ namespace wellposed::internal
       return true;
     }
 
-    /** @p budget is the number of operator applications that the assessment may take. */
     Solution conclude(Workspace &workspace, const std::size_t set, const Coefficients &guess,
-                      const Job &job, const unsigned int budget)
+                      const Job &job, Assessor &assessor)
     {
       Solution solution = {job.fit.x, describe(workspace, set, job.fit)};
       view(solution.x) += view(guess);
@@ -154,8 +153,8 @@ namespace wellposed::internal
       report.residual = job.residual;
       report.solution_norm = workspace.A.domain().norm(solution.x);
       if (workspace.options.assessment == Assessment::full)
-        assess(workspace, {solution.x, job.y, job.noise, job.trust_noise, job.fit.shared_steps},
-               budget, report);
+        assessor.assess({solution.x, job.y, job.noise, job.trust_noise, job.fit.shared_steps},
+                        report);
       else
         report.h_l = workspace.distance(Distance::domain, job.fit.shared_steps, 0);
       return solution;
@@ -201,13 +200,11 @@ namespace wellposed::internal
     const double solve_seconds = stopwatch.seconds();
     const unsigned int solve_applications = A.applications();
 
-    const auto allowed = static_cast<unsigned int>(
-        std::min(options.bound_share.value_or(1e9) * std::max(solve_applications, 1U), 1e9));
+    const double budget = options.bound_share.value_or(1e9) * std::max(solve_applications, 1U);
+    Assessor assessor(*workspace, static_cast<unsigned int>(std::min(budget, 1e9)));
     std::vector<Solution> solutions;
     for (std::size_t set = 0; set < jobs.size(); ++set)
-      solutions.push_back(
-          conclude(*workspace, set, guess, jobs[set],
-                   allowed - std::min(allowed, A.applications() - solve_applications)));
+      solutions.push_back(conclude(*workspace, set, guess, jobs[set], assessor));
 
     const double seconds = stopwatch.seconds();
     for (Solution &solution : solutions)
