@@ -11,9 +11,17 @@ namespace wellposed::internal
                               space.host_size(), " unknowns. Give it that size."));
   }
 
-  std::vector<double> gather_host_entries(const HilbertSpace &space, const Coefficients &x)
+  void check_local_size(const HilbertSpace &space, const Coefficients &x)
   {
-    const std::vector<double> values = space.communicator().all_gather(space.to_host(x));
+    if (x.size() != space.local_size())
+      throw InvalidInput(text("There are ", x.size(), " coefficients, but the space has ",
+                              space.local_size(), " on this rank. Pass its free unknowns alone."));
+  }
+
+  std::vector<double> gather_host_entries(const HilbertSpace &space,
+                                          const std::vector<double> &owned)
+  {
+    const std::vector<double> values = space.communicator().all_gather(owned);
     const std::vector<std::size_t> indices = space.communicator().all_gather(space.host_indices());
     std::vector<double> entries(space.host_size());
     for (std::size_t i = 0; i < indices.size(); ++i)

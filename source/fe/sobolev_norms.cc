@@ -83,9 +83,9 @@ namespace wellposed::internal::fe
       {
         for (std::size_t k = 0; k < nodes.size(); ++k)
         {
-          const Frame frame = mapping.frame(cell, part(nodes[k])).after(part);
+          const Frame frame = mapping.frame(cell, part(nodes[k]));
           f(frame.origin, &values[k * mesh.n_components]);
-          duals[k] = frame.dual();
+          duals[k] = frame.after(part).dual();
         }
         for (unsigned int component = 0; component < mesh.n_components; ++component)
         {

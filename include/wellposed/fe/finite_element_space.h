@@ -15,7 +15,7 @@ namespace wellposed
       class Discretization;
       struct LocalMesh;
     } // namespace fe
-  } // namespace internal
+  }   // namespace internal
 
   /** Which inner product a finite element space gets. */
   enum class InnerProduct
