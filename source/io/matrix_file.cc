@@ -71,6 +71,10 @@ namespace wellposed
         if (next_line())
           throw error("more entries than the ", n_entries,
                       " that the size line announces. Correct that line.");
+        if (!std::all_of(matrix.values.begin(), matrix.values.end(),
+                         [](const double v) { return std::isfinite(v); }))
+          throw InvalidInput(name +
+                             " has entries at one place whose sum overflows. Scale the matrix.");
         return std::move(matrix);
       }
 

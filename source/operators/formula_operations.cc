@@ -74,9 +74,11 @@ namespace wellposed::internal
     // exp takes a slow path where it underflows, which a narrow Gaussian does nearly everywhere.
     constexpr double underflow = -708;
     const auto keep_copy = [=] { std::copy_n(stack, n_points, stack + formula_block); };
+// NOLINTBEGIN(bugprone-macro-parentheses): the operands are a list of parameters
 #define WELLPOSED_CASE(name, operands, result)                                                     \
   case FormulaOp::name:                                                                            \
     return map_points(stack, n_points, [] operands -> double { return result; })
+    // NOLINTEND(bugprone-macro-parentheses)
 
     switch (instruction.op)
     {

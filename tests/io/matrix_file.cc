@@ -51,6 +51,7 @@ TEST(MatrixMarket, NamesTheLineOfAFault)
       {"coordinate real general\n2 2 1\n1 3 1\n", "line 3: the column is \"3\""},
       {"coordinate real general\n2 2 1\n1 1 nan\n", "line 3"},
       {"coordinate real general\n2 2 1\n1 1\n", "line 3"},
+      {"coordinate real general\n1 1 2\n1 1 1e308\n1 1 1e308\n", "overflows"},
       {"coordinate real general\n2 2 2\n1 1 1\n", "ends after 1 of its 2"},
       {"coordinate real general\n2 2 1\n1 1 1\n2 2 1\n", "line 4: more entries"},
       {"coordinate real symmetric\n2 2 2\n2 1 1\n1 2 1\n", "line 4"},

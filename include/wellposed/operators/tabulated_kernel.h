@@ -1,0 +1,19 @@
+#pragma once
+
+#include <wellposed/operators/kernel.h>
+
+#include <array>
+#include <vector>
+
+namespace wellposed
+{
+  /**
+   * The convolution kernel k(s − t) of a measured response: linear between the offsets along each
+   * of the @p dimension axes, and zero outside them.
+   *
+   * The offsets may come in any order and at any spacing, but in 2D and 3D they must fill a grid.
+   * Values at the same offset are averaged.
+   */
+  Kernel tabulated_kernel(const std::vector<std::array<double, 3>> &offsets,
+                          const std::vector<double> &values, unsigned int dimension = 1);
+} // namespace wellposed
