@@ -19,6 +19,7 @@ namespace wellposed::internal
       {
         for (const Candidate &candidate : candidates)
           evidence.push_back(best_evidence(candidate.spectrum));
+        average_over_lengths();
         std::iota(ranking.begin(), ranking.end(), 0);
         // Rounding the scores lets the simplest of equally good penalties win on every machine.
         const auto grade = [&](const std::size_t i)
@@ -39,9 +40,12 @@ namespace wellposed::internal
       {
         double most = 0;
         for (std::size_t i = 0; i < candidates.size(); ++i)
-          if (const double missing = candidates[i].spectrum.missing_trace / evidence[i].alpha;
-              evidence[i].score - missing / 2 <= evidence[ranking.front()].score)
-            most = std::max(most, missing);
+        {
+          const Spectrum &spectrum = candidates[i].spectrum;
+          const double missing = spectrum.missing_parameters(evidence[i].alpha);
+          if (evidence[i].score - missing / 2 <= evidence[ranking.front()].score)
+            most = std::max(most, missing + spectrum.missing_misfit(evidence[i].alpha));
+        }
         return most;
       }
 
@@ -61,6 +65,23 @@ namespace wellposed::internal
       }
 
     private:
+      /**
+       * A penalty that is tried at several lengths has several chances to win by luck. So its best
+       * length gets the mean of the likelihoods of all.
+       */
+      void average_over_lengths()
+      {
+        std::map<Penalty, std::vector<double>> scores;
+        for (std::size_t i = 0; i < candidates.size(); ++i)
+          scores[candidates[i].penalty.type].push_back(evidence[i].score);
+        for (std::size_t i = 0; i < candidates.size(); ++i)
+        {
+          const auto of_type = view(std::as_const(scores[candidates[i].penalty.type])).array();
+          evidence[i].score -=
+              2 * std::log(((of_type.minCoeff() - of_type) / 2).max(-50).exp().mean());
+        }
+      }
+
       std::vector<Candidate> candidates;
       std::vector<Evidence> evidence;
       std::vector<std::size_t> ranking;
@@ -109,8 +130,9 @@ namespace wellposed::internal
       // With a given α, users compare digits, and the evidence only picks the length.
       double missing = request.rule == Rule::fixed ? 0 : contest.missing_parameters();
       if (alpha)
-        missing = std::max(missing, winner.spectrum.missing_trace / *alpha *
-                                        (request.rule == Rule::fixed ? 1e4 : 1));
+        missing = std::max(missing, request.rule == Rule::fixed
+                                        ? 1e4 * winner.spectrum.missing_trace / *alpha
+                                        : winner.spectrum.missing_parameters(*alpha));
       const bool falls_short = arnoldi_falls_short(workspace, request.set);
       if (missing <= negligible && !falls_short)
         return make_fit(workspace, request, winner, alpha);

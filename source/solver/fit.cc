@@ -21,8 +21,8 @@ namespace wellposed::internal
       else if (options.constraint == Constraint::nonnegative)
         types = {Penalty::l2, Penalty::h1, Penalty::h2};
       else
-        types = {Penalty::l2, Penalty::source_half, Penalty::source_one,
-                 Penalty::h1, Penalty::h2,          Penalty::h3};
+        types = {Penalty::l2, Penalty::source_half, Penalty::source_one, Penalty::h1,
+                 Penalty::h2, Penalty::h3,          Penalty::h4};
     }
 
     std::vector<PenaltyChoice> choices;
@@ -66,9 +66,8 @@ namespace wellposed::internal
     case Rule::l_curve:
       return l_curve_alpha(spectrum);
     case Rule::automatic:
-      if (delta && agrees_with_data(spectrum, *delta))
-        return best_evidence(spectrum, delta).alpha;
-      [[fallthrough]];
+      return cautious_evidence_alpha(
+          spectrum, delta && agrees_with_data(spectrum, *delta) ? delta : std::nullopt);
     default:
       return best_evidence(spectrum).alpha;
     }

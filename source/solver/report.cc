@@ -114,7 +114,7 @@ namespace wellposed
 
   std::string to_string(const Penalty penalty)
   {
-    return name_among({"auto", "L2", "H1", "H2", "H3", "source-half", "source-one", "user"},
+    return name_among({"auto", "L2", "H1", "H2", "H3", "H4", "source-half", "source-one", "user"},
                       penalty);
   }
 

@@ -64,7 +64,7 @@ namespace wellposed
         const bool may_be_sobolev = options.penalty == Penalty::automatic &&
                                     options.rule != Rule::neubauer && options.rule != Rule::fixed;
         if (internal::sobolev_order(options.penalty) == 0 && !may_be_sobolev)
-          throw InvalidInput("A penalty length is given, but only the penalties H1, H2 and H3 have "
+          throw InvalidInput("A penalty length is given, but only the penalties H1 to H4 have "
                              "one. Choose one of them, or leave the length out.");
       }
 
@@ -77,7 +77,7 @@ namespace wellposed
     {
       if (options.constraint == Constraint::none)
         return;
-      if (options.penalty == Penalty::h3 || options.penalty == Penalty::source_half ||
+      if (internal::sobolev_order(options.penalty) > 2 || options.penalty == Penalty::source_half ||
           options.penalty == Penalty::source_one)
         throw InvalidInput(text("A nonnegative solution is not available with the penalty ",
                                 to_string(options.penalty), ". Choose L2, H1, H2 or auto."));

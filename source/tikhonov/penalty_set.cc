@@ -90,16 +90,24 @@ namespace wellposed::internal
     return results;
   }
 
-  Column PenaltySet::mean_variances(const Family &family, const std::vector<Coefficients> &samples)
+  void PenaltySet::add_missing_rows(const Family &family, const std::vector<Coefficients> &samples,
+                                    const Basis &V, std::vector<Candidate> &members)
   {
-    Column sums = Column::Zero(family.size());
-    for (const Coefficients &sample : samples)
+    const auto count = static_cast<Index>(samples.size());
+    for (Index i = 0; i < count; ++i)
     {
-      const std::vector<Coefficients> images = covariances(family, sample);
-      for (Index k = 0; k < sums.size(); ++k)
-        sums[k] += X.inner_product(sample, images[k]);
+      const std::vector<Coefficients> images = covariances(family, samples[i]);
+      const Matrix coordinates = V.coordinates(images, members.front().synthesis.rows());
+      for (std::size_t k = 0; k < members.size(); ++k)
+      {
+        Spectrum &spectrum = members[k].spectrum;
+        spectrum.missing_trace += std::abs(X.inner_product(samples[i], images[k])) / count;
+        spectrum.missing_coupling.conservativeResize(spectrum.sigma.size(), i + 1);
+        spectrum.missing_coupling.col(i) =
+            spectrum.sigma.cwiseProduct(members[k].synthesis.transpose() * coordinates.col(k)) /
+            std::sqrt(count);
+      }
     }
-    return sums.cwiseAbs() / static_cast<double>(samples.size());
   }
 
   std::vector<Candidate> PenaltySet::candidates(const std::vector<PenaltyChoice> &choices,
@@ -130,18 +138,20 @@ namespace wellposed::internal
     for (const Family &family : families)
     {
       const std::vector<Matrix> matrices = compress(family, *reduced.right, reduced.matrix.cols());
-      const Column variances = rows ? mean_variances(family, samples) : Column();
+      std::vector<Candidate> members;
       for (std::size_t k = 0; k < family.size(); ++k)
       {
-        Candidate candidate =
-            covariance_candidate(reduced, data, family[k], matrices[k], covariance(family[k]));
+        members.push_back(
+            covariance_candidate(reduced, data, family[k], matrices[k], covariance(family[k])));
         // Without A* there is only tr(D C D*) ≤ ‖C‖ ‖D‖_F².
-        candidate.spectrum.missing_trace =
-            rows ? variances[k]
-                 : eigenpairs(matrices[k]).values.maxCoeff() * l2.spectrum.missing_trace;
-        if (!candidate.spectrum.empty())
-          results.push_back(std::move(candidate));
+        if (!rows)
+          members.back().spectrum.missing_trace =
+              eigenpairs(matrices[k]).values.maxCoeff() * l2.spectrum.missing_trace;
       }
+      if (rows)
+        add_missing_rows(family, samples, *reduced.right, members);
+      std::copy_if(members.begin(), members.end(), std::back_inserter(results),
+                   [](const Candidate &member) { return !member.spectrum.empty(); });
     }
     return results;
   }

@@ -43,8 +43,9 @@ namespace wellposed::internal
     /** V* C V on @p count basis vectors, for each member. */
     std::vector<Matrix> compress(const Family &family, const Basis &V, Index count);
 
-    /** The mean of (d, C d) over @p samples, for each member. */
-    Column mean_variances(const Family &family, const std::vector<Coefficients> &samples);
+    /** Tells the @p members of a family what they miss, from samples d of the missing rows. */
+    void add_missing_rows(const Family &family, const std::vector<Coefficients> &samples,
+                          const Basis &V, std::vector<Candidate> &members);
 
     const KrylovProcess &process;
     const HilbertSpace &X;

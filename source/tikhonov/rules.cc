@@ -113,6 +113,14 @@ namespace wellposed::internal
     return {alpha, score(alpha), std::sqrt(unexplained(spectrum, alpha))};
   }
 
+  double cautious_evidence_alpha(const Spectrum &spectrum, const std::optional<double> delta)
+  {
+    const Evidence best = best_evidence(spectrum, delta);
+    const auto rise = [&](const double alpha)
+    { return alpha > best.alpha ? evidence_function(spectrum, alpha, delta) - best.score : 0; };
+    return root_of_rising(spectrum, rise, 1).value_or(best.alpha);
+  }
+
   double gcv_function(const Spectrum &spectrum, const double alpha)
   {
     // Where hardly a degree of freedom is left, the quotient is 0/0 and says nothing.

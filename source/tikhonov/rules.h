@@ -36,6 +36,12 @@ namespace wellposed::internal
   /** The minimum of evidence_function(). */
   Evidence best_evidence(const Spectrum &spectrum, std::optional<double> delta = {});
 
+  /**
+   * The α one standard error above that of best_evidence(), where the function has risen by 1. The
+   * data hardly tell the two apart, and too small an α does more harm than too large a one.
+   */
+  double cautious_evidence_alpha(const Spectrum &spectrum, std::optional<double> delta = {});
+
   /** ‖A x − y‖² / (m − degrees of freedom)² */
   double gcv_function(const Spectrum &spectrum, double alpha);
   double gcv_alpha(const Spectrum &spectrum);

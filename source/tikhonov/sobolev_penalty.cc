@@ -17,6 +17,8 @@ namespace wellposed::internal
       return 2;
     case Penalty::h3:
       return 3;
+    case Penalty::h4:
+      return 4;
     default:
       return 0;
     }
@@ -34,7 +36,7 @@ namespace wellposed::internal
       : X(&space), lambda(relative_length * space.geometry()->extent()),
         solve_robin(space.geometry()->inverse(robin_form(1))),
         extended_mass(space.geometry()->product({1, 0, lambda / 2, {}})),
-        boundary_mass(space.geometry()->product({0, 0, lambda / 8, {}}))
+        boundary_mass(space.geometry()->product({0, 0, lambda, {}}))
   {
   }
 
@@ -52,9 +54,12 @@ namespace wellposed::internal
     while (results.size() < order)
     {
       extended_mass(load, results.back());
-      if (results.size() == 2)
+      if (const std::size_t k = results.size(); k >= 2)
       {
-        const Coefficients beyond = image(boundary_mass, results.front());
+        Column earlier = view(results[k - 2]) / 8;
+        if (k == 3)
+          earlier += view(results[0]) / 16;
+        const Coefficients beyond = image(boundary_mass, to_vector(earlier));
         view(load) += view(beyond);
       }
       results.push_back(image(solve_robin, load));

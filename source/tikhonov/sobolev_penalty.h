@@ -6,18 +6,18 @@
 
 namespace wellposed::internal
 {
-  /** 1, 2 and 3 for h1, h2 and h3, and 0 for the others. */
+  /** 1 to 4 for h1 to h4, and 0 for the others. */
   unsigned int sobolev_order(Penalty penalty);
 
   /**
-   * The penalties ‖(I − λ²Δ)^(k/2) x‖² of one length λ, for k = 1, 2, 3. They are given by their
+   * The penalties ‖(I − λ²Δ)^(k/2) x‖² of one length λ, for k = 1 to 4. They are given by their
    * covariances C_k, the inverses of their operators, which are those of Matérn's processes.
    *
    * With the mass, stiffness and boundary matrices M, S and B, let R = M + λ²S + λB and
    * W = M + λB/2. On an interval, R⁻¹ is the Green's function of the whole line, and the integrals
    * beyond the ends that its powers contain can be done by hand:
    *
-   *     C_1 = R⁻¹,   C_2 = R⁻¹ W R⁻¹,   C_3 = R⁻¹ (W R⁻¹ W + λB/8) R⁻¹.
+   *     C_1 = R⁻¹,   C_k = R⁻¹ (W C_(k−1) + λB C_(k−2) / 8 + λB C_(k−3) / 16).
    *
    * So no boundary condition is forced on x, one factorization serves all orders, and no matrix
    * with a condition of (λ/h)⁴ is ever formed. Other dimensions use the same formulas.

@@ -1,5 +1,6 @@
 #include "tikhonov/spectrum.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace wellposed::internal
@@ -30,12 +31,31 @@ namespace wellposed::internal
   double Spectrum::log_determinant(const double alpha) const
   {
     return (trace_weights.array() * (trace_nodes.array() / alpha).log1p()).sum() +
-           missing_trace / alpha;
+           missing_parameters(alpha);
   }
 
   double Spectrum::degrees_of_freedom(const double alpha) const
   {
     return (trace_weights.array() * trace_nodes.array() / (trace_nodes.array() + alpha)).sum() +
-           missing_trace / alpha;
+           missing_parameters(alpha);
+  }
+
+  double Spectrum::missing_parameters(const double alpha) const
+  {
+    // Only what the known rows do not already determine counts.
+    const double determined =
+        missing_coupling.size() == 0
+            ? 0
+            : (missing_coupling.rowwise().squaredNorm().array() / (sigma.array().square() + alpha))
+                  .sum();
+    return std::max(missing_trace - determined, 0.) / alpha;
+  }
+
+  double Spectrum::missing_misfit(const double alpha) const
+  {
+    if (missing_coupling.size() == 0)
+      return 0;
+    const Column weights = beta.array() / (sigma.array().square() + alpha);
+    return data_count * (missing_coupling.transpose() * weights).squaredNorm() / minimum(alpha);
   }
 } // namespace wellposed::internal

@@ -27,8 +27,10 @@ namespace wellposed::internal
     /** tr g(B B*) ≈ Σ weight_i g(node_i). By default the nodes are σ_i² and the weights 1. */
     Column trace_nodes;
     Column trace_weights;
-    /** The sum of the σ_i² that a reduction has not found. */
+    /** ‖D‖_F² for the rows D of B that a reduction has not found. */
     double missing_trace = 0;
+    /** Random combinations of the columns of B Dᵀ, with the same mean square; or empty. */
+    Matrix missing_coupling;
 
     /** Below this multiple of σ₁², rounding errors would decide. */
     double least_relative_alpha = 1e-28;
@@ -47,10 +49,16 @@ namespace wellposed::internal
     /** The minimum of the functional, Σ f_i β_i² + outside. */
     double minimum(double alpha) const;
 
-    /** log det(I + B B* / α), in which the missing trace counts with an upper bound. */
+    /** log det(I + B B* / α). */
     double log_determinant(double alpha) const;
 
     /** Σ (1 − f_i), the number of parameters that the data determine. */
     double degrees_of_freedom(double alpha) const;
+
+    /** tr D (BᵀB + α)⁻¹ Dᵀ, which bounds what the missing rows add to the last two. */
+    double missing_parameters(double alpha) const;
+
+    /** ‖D z‖² in units of the noise's variance: what the missing rows add to the misfit. */
+    double missing_misfit(double alpha) const;
   };
 } // namespace wellposed::internal

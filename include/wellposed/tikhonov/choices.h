@@ -7,7 +7,7 @@ namespace wellposed
   /** How α is chosen. */
   enum class Rule
   {
-    /** The evidence, checked against the noise level if one is given. */
+    /** The largest α that the evidence finds plausible, checked against a given noise level. */
     automatic,
     /** The residual equals the noise. */
     morozov,
@@ -35,6 +35,8 @@ namespace wellposed
     h2,
     /** The same with (I − λ²Δ)^(3/2). */
     h3,
+    /** The same with (I − λ²Δ)². */
+    h4,
     /** The least ‖w‖ with x = A* w. */
     source_half,
     /** The least ‖v‖ with x = A*A v. */
