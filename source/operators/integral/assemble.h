@@ -1,0 +1,13 @@
+#pragma once
+
+#include "operators/integral/problem.h"
+
+namespace wellposed::internal::integral
+{
+  /** The matrix of @p problem, in the storage that it has chosen. Collective. */
+  std::unique_ptr<SlotMatrix> assemble(const Problem &problem);
+
+  /** See IntegralOperatorBase::apply_to_function(). Collective. */
+  Coefficients apply_to_function(const Problem &problem,
+                                 const std::function<double(const Position &)> &x);
+} // namespace wellposed::internal::integral

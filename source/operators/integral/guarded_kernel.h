@@ -1,0 +1,48 @@
+#pragma once
+
+#include <wellposed/operators/integral_operator.h>
+
+#include "operators/integral/basics.h"
+
+namespace wellposed::internal::integral
+{
+  /** Consecutive rows of Points. */
+  using PointsView = Eigen::Ref<const Points>;
+
+  /**
+   * A user's kernel, made safe to call anywhere. It is zero where a Volterra integral does not
+   * reach. At s = t, and at a removable singularity such as that of sin(u)/u, it is the mean of
+   * the values on both sides. Any other value that is not finite is an error.
+   */
+  class GuardedKernel
+  {
+  public:
+    /** @p cell_width sets how far to step aside. The dimensions are those of s and t. */
+    GuardedKernel(Kernel user_kernel, IntegralType integral_type, unsigned int s_dimension,
+                  unsigned int t_dimension, double cell_width);
+
+    /** Writes κ(s_k, t_k) for each row k. */
+    void evaluate(const PointsView &s, const PointsView &t, double *values) const;
+
+    /** κ(s_i, t_j) for all i and j. */
+    Eigen::MatrixXd table(const Points &s, const Points &t) const;
+
+    double operator()(const Vector3 &s, const Vector3 &t) const;
+
+    /** The value as the user's function gives it, for s ≠ t. */
+    double unchecked(const Vector3 &s, const Vector3 &t) const;
+
+    bool is_volterra() const { return type == IntegralType::volterra; }
+
+  private:
+    void call(const PointsView &s, const PointsView &t, double *values) const;
+    void call_where_allowed(const PointsView &s, const PointsView &t, double *values) const;
+    double step_aside(const Vector3 &s, const Vector3 &t, double value) const;
+
+    Kernel kernel;
+    IntegralType type;
+    unsigned int s_dim;
+    unsigned int t_dim;
+    double width;
+  };
+} // namespace wellposed::internal::integral

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "operators/integral/integration.h"
+
+namespace wellposed::internal::integral
+{
+  /**
+   * The moments of slices of the kernel on a cluster: column k holds ∫ κ e_j for the cluster's
+   * slots j, with the @p fixed variable at row k of @p points. Each cell gets one rule for all
+   * slices, which the roughest of them chooses so as to meet @p allowed_error in κ.
+   */
+  Eigen::MatrixXd slice_moments(const Integration &integration, Variable fixed,
+                                const Points &points, const Side &side, const Cluster &cluster,
+                                double allowed_error);
+} // namespace wellposed::internal::integral
