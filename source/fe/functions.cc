@@ -68,7 +68,7 @@ namespace wellposed::internal::fe
         const std::vector<Position> points = test_points(cells.dim, cells.shape);
         for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
         {
-          f(mapping.point(cell, points[cell % points.size()]), values.data());
+          f(mapping.point(cell, points[mesh.cell_labels[cell] % points.size()]), values.data());
           for (const double value : values)
             scale = std::max(scale, std::abs(value));
         }

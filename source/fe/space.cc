@@ -7,6 +7,7 @@
 #include "fe/functions.h"
 
 #include <deal.II/base/function.h>
+#include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -107,6 +108,10 @@ namespace wellposed::internal::fe
           : mesh(local_mesh), element(dof_handler.get_fe()), indices(element.n_dofs_per_cell()),
             position_of(dof_handler.get_triangulation().n_active_cells(), unlisted)
       {
+        if constexpr (dim > 1)
+          is_p4est =
+              dynamic_cast<const dealii::parallel::distributed::Triangulation<dim, spacedim> *>(
+                  &dof_handler.get_triangulation()) != nullptr;
         for (const auto &cell : dof_handler.active_cell_iterators())
           if (cell->is_locally_owned())
             add(cell);
@@ -148,9 +153,8 @@ namespace wellposed::internal::fe
         for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
         {
           Ancestor &ancestor = mesh.ancestors.emplace_back();
-          typename dealii::DoFHandler<dim, spacedim>::cell_iterator parent = listed[cell];
-          for (; parent->level() > coarsest; parent = parent->parent())
-            ++ancestor.generations;
+          const auto parent = ancestor_on(static_cast<int>(coarsest), listed[cell]);
+          ancestor.generations = listed[cell]->level() - parent->level();
           for (const unsigned int v : parent->vertex_indices())
             ancestor.box.include(to_position(parent->vertex(v)));
         }
@@ -159,9 +163,20 @@ namespace wellposed::internal::fe
     private:
       static constexpr std::size_t unlisted = std::numeric_limits<std::size_t>::max();
 
-      static std::uint64_t label_of(const Cell &cell)
+      static auto ancestor_on(const int level, const Cell &cell)
       {
-        const auto bits = cell->id().template to_binary<dim>();
+        typename dealii::DoFHandler<dim, spacedim>::cell_iterator ancestor = cell;
+        while (ancestor->level() > level)
+          ancestor = ancestor->parent();
+        return ancestor;
+      }
+
+      std::uint64_t label_of(const Cell &cell) const
+      {
+        auto bits = cell->id().template to_binary<dim>();
+        // p4est has its own order of the coarse cells, which a serial mesh does not share.
+        if (is_p4est)
+          bits[0] = ancestor_on(0, cell)->index();
         return hash(std::uint64_t(bits[0]) << 32U | bits[1],
                     std::uint64_t(bits[2]) << 32U | bits[3]);
       }
@@ -220,6 +235,7 @@ namespace wellposed::internal::fe
       std::vector<dealii::types::global_dof_index> indices;
       std::vector<Cell> listed;
       std::vector<std::size_t> position_of;
+      bool is_p4est = false;
     };
 
     void copy_constraints(HostDofs &host, const HostConstraints &constraints)
