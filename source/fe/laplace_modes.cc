@@ -1,7 +1,6 @@
+#include "algebra/blas.h"
 #include "fe/cell_mapping.h"
 #include "fe/discretization.h"
-
-#include <cblas.h>
 
 #include <map>
 #include <queue>
@@ -214,8 +213,8 @@ namespace wellposed::internal::fe
               {
                 test(x, values.data());
                 for (std::size_t i = 0; i < mesh.cells.element.size; ++i)
-                  cblas_daxpy(n_tests, weight * shapes[i], values.data(), 1,
-                              &matrix[column_of[mesh.dofs(cell)[i]] * n_tests], 1);
+                  blas::axpy(n_tests, weight * shapes[i], values.data(),
+                             &matrix[column_of[mesh.dofs(cell)[i]] * n_tests]);
               });
       }
 
@@ -227,9 +226,9 @@ namespace wellposed::internal::fe
         for (std::size_t i = 0; i < functions.size; ++i)
           for (std::size_t k = 0; k < dofs.size(); ++k)
             gathered[k + i * dofs.size()] = functions(i, dofs[k]);
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, n_tests, functions.size, dofs.size(),
-                    1, matrix.data(), n_tests, gathered.data(), dofs.size(), 1, products.data(),
-                    n_tests);
+        blas::gemm(blas::Use::plain, blas::Use::plain, n_tests, functions.size, dofs.size(), 1,
+                   matrix.data(), n_tests, gathered.data(), dofs.size(), 1, products.data(),
+                   n_tests);
       }
 
       /** In the order of their first appearance. */
@@ -278,9 +277,9 @@ namespace wellposed::internal::fe
           lagrange[q * n] = 0.5;
         }
         const std::vector<double> weights = contract_first(moments, lagrange, n);
-        cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, modes.size(), n_functions, n, 2. / n,
-                    at_points.data(), modes.size(), weights.data(), n_functions, 1, products.data(),
-                    modes.size());
+        blas::gemm(blas::Use::plain, blas::Use::transposed, modes.size(), n_functions, n, 2. / n,
+                   at_points.data(), modes.size(), weights.data(), n_functions, 1, products.data(),
+                   modes.size());
       }
 
       Box box;

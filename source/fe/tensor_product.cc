@@ -1,10 +1,10 @@
 #include "fe/tensor_product.h"
 
+#include "algebra/blas.h"
 #include "fe/cell_mapping.h"
 #include "fe/discretization.h"
 #include "fe/sparse_solvers.h"
 
-#include <cblas.h>
 #include <lapacke.h>
 
 #include <numeric>
@@ -214,8 +214,8 @@ namespace wellposed::internal::fe
     const std::size_t rest = array.size() / n;
     const std::size_t m = matrix.size() / n;
     std::vector<double> result(rest * m);
-    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, rest, m, n, 1, array.data(), n,
-                matrix.data(), n, 0, result.data(), rest);
+    blas::gemm(blas::Use::transposed, blas::Use::plain, rest, m, n, 1, array.data(), n,
+               matrix.data(), n, 0, result.data(), rest);
     return result;
   }
 
