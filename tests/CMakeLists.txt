@@ -10,7 +10,7 @@ set(mpi_environment
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
 
-add_library(test_support STATIC support/dense_reference.cc)
+add_library(test_support STATIC support/box_space.cc support/dense_reference.cc)
 wellposed_set_options(test_support)
 target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}/source ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC wellposed::wellposed GTest::gmock Eigen3::Eigen)

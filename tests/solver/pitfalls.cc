@@ -1,6 +1,6 @@
 #include <wellposed/algebra/weighted_space.h>
 
-#include "solver/solving.h"
+#include "support/solving.h"
 
 #include <cfenv>
 
