@@ -17,6 +17,14 @@ namespace wellposed::internal::integral
       return std::max(1e-13, 8 * resolution);
     }
 
+    /** Whether ρ^(dim − 1) κ is too singular for bisection. For 1/|s − t| in 2D it is smooth. */
+    bool outlasts_jacobian(const KernelSurvey &survey, const unsigned int dim)
+    {
+      const double power = dim - 1 - survey.exponent;
+      return survey.diagonal == Diagonal::singular &&
+             (dim == 1 || (power < 0.9 && std::abs(power) > 0.01));
+    }
+
     /** The rounding error of a coordinate in @p box, relative to its size. */
     double resolution_of(const Box &box)
     {
@@ -120,7 +128,7 @@ namespace wellposed::internal::integral
     const Patches &mesh = cell.all;
     const Box &box = mesh.box(cell.index);
     const double resolution = resolution_of(box);
-    const double snap = snapping_share(diagonal, resolution);
+    const double snap = snapping_share(survey.diagonal, resolution);
     const Vector3 apex = snap_to_faces(mesh.closest(cell.index, point), mesh.shape(), snap);
     const Vector3 apex_position = mesh.position(cell.index, apex);
     const bool is_on_cell = (apex_position - point).norm() <= 2 * snap * box.diameter();
@@ -147,7 +155,7 @@ namespace wellposed::internal::integral
         values.array().colwise() *= factors;
       };
       moments +=
-          is_on_cell && diagonal == Diagonal::singular
+          is_on_cell && outlasts_jacobian(survey, mesh.dim())
               ? cubature.integrate_singular(f, cone_goal, resolution / cone.rays[0].norm()).value
               : cubature.integrate(f, cone_goal).value;
     }
@@ -161,7 +169,7 @@ namespace wellposed::internal::integral
     const Interval b(t);
     const double width = std::min(a.length(), b.length());
     const double rounding = epsilon * (std::abs(a.lower) + std::abs(b.lower) + width);
-    const double snap = snapping_share(diagonal, rounding / width) * width;
+    const double snap = snapping_share(survey.diagonal, rounding / width) * width;
 
     // The length of the line s − t = u within the rectangle bends where it meets a corner.
     std::array<double, 5> bends = {a.lower - b.upper, a.lower - b.lower, a.upper - b.upper,
@@ -181,13 +189,13 @@ namespace wellposed::internal::integral
       if (std::abs(to - from) <= 8 * rounding || (kernel.is_volterra() && to < 0))
         continue;
       const Integrand f = band_integrand(kernel, a, b, from, to);
-      const Estimate band = from == 0 && diagonal == Diagonal::singular
+      const Estimate band = from == 0 && survey.diagonal == Diagonal::singular
                                 ? cubature.integrate_singular(f, band_goal, rounding / std::abs(to))
                                 : cubature.integrate(f, band_goal);
       total.value += band.value;
       total.error += band.error;
     }
-    if (total.meets(goal) || (diagonal != Diagonal::mild && bends[0] <= 0 && bends[4] >= 0))
+    if (total.meets(goal) || (survey.diagonal != Diagonal::mild && bends[0] <= 0 && bends[4] >= 0))
       return total.value;
 
     // The kink may be one at a fixed s or t instead.

@@ -35,7 +35,7 @@ namespace wellposed::internal::integral
     Eigen::VectorXd of_cells(Patch s, Patch t, const Rule &outer, const Goal &goal) const;
 
     const GuardedKernel &kernel;
-    Diagonal diagonal;
+    KernelSurvey survey;
     /** That of the rules in each box. */
     unsigned int order;
   };

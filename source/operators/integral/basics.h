@@ -63,7 +63,11 @@ namespace wellposed::internal::integral
     {
       return (other.lower - upper).cwiseMax(lower - other.upper).cwiseMax(0.).norm();
     }
-    double distance(const Vector3 &x) const { return distance(Box{x, x}); }
+    double square_distance(const Vector3 &x) const
+    {
+      return (x - x.cwiseMax(lower).cwiseMin(upper)).squaredNorm();
+    }
+    double distance(const Vector3 &x) const { return std::sqrt(square_distance(x)); }
   };
 
   /** Which argument of κ(s, t) is meant. */

@@ -103,7 +103,8 @@ namespace wellposed::internal::integral
       bool is_void(const ClusterPair &pair) const
       {
         const Vector3 reach = pair.rows->box.upper - pair.columns->box.lower;
-        const double least = *std::min_element(reach.begin(), reach.begin() + factory.columns.patches.spacedim());
+        const double least =
+            *std::min_element(reach.begin(), reach.begin() + factory.columns.patches.spacedim());
         return factory.integration.kernel.is_volterra() &&
                (least < 0 || (least == 0 && factory.columns.patches.dim() > 0));
       }

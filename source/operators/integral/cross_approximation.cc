@@ -32,6 +32,15 @@ namespace wellposed::internal::integral
       return B;
     }
 
+    bool pivots_have_company(const MatrixXd &F, const MatrixXd &pivot_F,
+                             const std::vector<Index> &pivots)
+    {
+      MatrixXd weights = solve_upper(pivot_F, F.transpose());
+      for (const Index pivot : pivots)
+        weights.col(pivot).setZero();
+      return pivots.empty() || weights.cwiseAbs().rowwise().maxCoeff().minCoeff() > 5e-3;
+    }
+
     /** The lower triangular T with A = Q Tᵀ and orthonormal Q, by modified Gram–Schmidt. */
     MatrixXd triangular_factor(MatrixXd A)
     {
@@ -105,6 +114,16 @@ namespace wellposed::internal::integral
     const Index half = rank() / 2;
     const double rate = std::log(std::abs(D[half]) / rest) / (rank() - half);
     return rank() + std::log(rest / goal) / std::max(rate, 1e-9);
+  }
+
+  bool CrossApproximation::resolves_rows() const
+  {
+    return pivots_have_company(L, pivot_L, rows);
+  }
+
+  bool CrossApproximation::resolves_columns() const
+  {
+    return pivots_have_company(R, pivot_R, columns);
   }
 
   MatrixXd CrossApproximation::solve(const MatrixXd &B) const

@@ -24,6 +24,13 @@ namespace wellposed::internal::integral
     /** The rank that is needed if the pivots go on falling as in their second half. */
     double forecast_rank() const;
 
+    /**
+     * Whether every pivot row helps to express some other row. One that does not has met a feature
+     * which the matrix, as a sample of a function, is too coarse to show the shape of.
+     */
+    bool resolves_rows() const;
+    bool resolves_columns() const;
+
     /** A(I, J)⁻¹ B */
     Eigen::MatrixXd solve(const Eigen::MatrixXd &B) const;
     /** A(I, J)⁻ᵀ B */

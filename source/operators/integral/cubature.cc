@@ -139,8 +139,8 @@ namespace wellposed::internal::integral
   Estimate Cubature::integrate_singular(const Integrand &f, const Goal &goal,
                                         const double resolution) const
   {
-    // A Jacobian often cancels the singularity, or it lies on the other side of the diagonal.
-    Estimate best = integrate(f, {goal.absolute, goal.relative, dim == 1 ? 1 : 2 * dim + 3});
+    // The singularity may lie on the other side of the diagonal.
+    Estimate best = evaluate(f, slab(0, 1)).estimate;
     if (best.meets(goal))
       return best;
 
@@ -151,7 +151,7 @@ namespace wellposed::internal::integral
     for (double outer = 1; outer > innermost && !best.meets(goal); outer /= 2)
     {
       const Goal layer_goal{goal.absolute / 8, std::max(goal.relative, 8 * resolution / outer),
-                            std::max(goal.boxes / 8, 3U)};
+                            std::clamp(goal.boxes / 2, 3U, 50U)};
       const Estimate layer = integrate(f, slab(outer / 2, outer), layer_goal);
       sizes.push_back(layer.value.lpNorm<Eigen::Infinity>());
       sums.emplace_back(sums.back() + layer.value);

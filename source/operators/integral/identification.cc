@@ -25,7 +25,7 @@ namespace wellposed::internal::integral
       return order;
     }
 
-    /** Each node takes the mean of the samples nearest to it, or interpolates if it has none. */
+    /** Each node takes the mean of the samples nearest to it, or interpolates if they are few. */
     SampleShares shares_on_line(const std::vector<Position> &nodes,
                                 const std::vector<Position> &samples)
     {
@@ -49,12 +49,13 @@ namespace wellposed::internal::integral
         std::size_t end = first;
         while (end < m && (j + 1 == n || sample(end) < (node(j) + node(j + 1)) / 2))
           ++end;
-        for (std::size_t i = first; i < end; ++i)
+        for (std::size_t i = first; i < end && end - first > 1; ++i)
           shares.push_back({node_order[j], order[i], 1. / (end - first)});
-        if (first == end)
+        if (end - first <= 1)
         {
-          const std::size_t left = std::max<std::size_t>(first, 1) - 1;
-          const std::size_t right = std::min(first, m - 1);
+          const std::size_t next = first < end && sample(first) < node(j) ? end : first;
+          const std::size_t left = std::max<std::size_t>(next, 1) - 1;
+          const std::size_t right = std::min(next, m - 1);
           const double gap = sample(right) - sample(left);
           const double weight = gap > 0 ? (node(j) - sample(left)) / gap : 0;
           shares.push_back({node_order[j], order[left], 1 - weight});

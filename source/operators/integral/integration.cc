@@ -45,7 +45,7 @@ namespace wellposed::internal::integral
     const double digits = factor > 1 ? std::min(std::log10(factor), 16.) : 0;
     const unsigned int most = cell_dim == 1 ? 7 : 7 - cell_dim;
     const auto for_digits = static_cast<unsigned int>(2 + digits / 1.5);
-    return {kernel, survey.diagonal, std::min(for_digits, most) + degree / 2 + refinement};
+    return {kernel, survey, std::min(for_digits, most) + degree / 2 + refinement};
   }
 
   Eigen::ArrayXXd product_moments(const GuardedKernel &kernel, const Nodes &s, const Nodes &t)

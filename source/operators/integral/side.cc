@@ -59,6 +59,44 @@ namespace wellposed::internal::integral
       return order;
     }
 
+    /** Branch and bound. Among patches whose boxes are as near, the nearest centre wins. */
+    struct NearestPatch
+    {
+      const Side &side;
+      Vector3 x;
+      std::size_t nearest;
+      std::pair<double, double> least = {infinity, infinity};
+
+      void visit(const Cluster &cluster)
+      {
+        if (cluster.is_leaf())
+          return visit_leaf(cluster);
+        const Cluster *children = &side.clusters[cluster.first_child];
+        const std::array<double, 2> gaps = {children[0].box.square_distance(x),
+                                            children[1].box.square_distance(x)};
+        const std::size_t first = gaps[1] < gaps[0] ? 1 : 0;
+        for (const std::size_t k : {first, 1 - first})
+          if (gaps[k] <= least.first)
+            visit(children[k]);
+      }
+
+      void visit_leaf(const Cluster &leaf)
+      {
+        for (std::size_t p = leaf.patches.begin; p < leaf.patches.end; ++p)
+        {
+          const Box &box = side.patches.box(p);
+          const double gap = box.square_distance(x);
+          if (gap > least.first)
+            continue;
+          if (const std::pair key(gap, (box.center() - x).squaredNorm()); key < least)
+          {
+            least = key;
+            nearest = p;
+          }
+        }
+      }
+    };
+
     /** Builds the clusters of a Side and numbers its slots. */
     struct TreeBuilder
     {
@@ -135,20 +173,8 @@ namespace wellposed::internal::integral
 
   std::size_t Side::locate(const Cluster &cluster, const Vector3 &x) const
   {
-    const Cluster *leaf = &cluster;
-    while (!leaf->is_leaf())
-    {
-      const Cluster *children = &clusters[leaf->first_child];
-      leaf = children + (children[1].box.distance(x) < children[0].box.distance(x));
-    }
-    std::size_t nearest = leaf->patches.begin;
-    double least = infinity;
-    for (std::size_t p = leaf->patches.begin; p < leaf->patches.end; ++p)
-      if (const double distance = (patches.box(p).center() - x).squaredNorm(); distance < least)
-      {
-        least = distance;
-        nearest = p;
-      }
-    return nearest;
+    NearestPatch search{*this, x, cluster.patches.begin};
+    search.visit(cluster);
+    return search.nearest;
   }
 } // namespace wellposed::internal::integral

@@ -47,7 +47,7 @@ namespace wellposed::internal::integral
     /** The largest clusters within @p cluster that are leaves or have at most @p size patches. */
     std::vector<const Cluster *> cut(const Cluster &cluster, std::size_t size) const;
 
-    /** A patch of @p cluster that is near @p x, and mostly the nearest. */
+    /** The patch of @p cluster whose box is nearest to @p x. */
     std::size_t locate(const Cluster &cluster, const Vector3 &x) const;
 
     Patches patches;

@@ -16,19 +16,28 @@ namespace wellposed::internal::integral
       {
         // A ridge that enters a block crosses its outline, and a peak is nearest to the diagonal.
         for (unsigned int corner = 0; corner < (1U << dim); ++corner)
-          outline.push_back(near(Vector3(corner & 1U, (corner >> 1U) & 1U, corner >> 2U)));
+          outline.emplace_back(corner & 1U, (corner >> 1U) & 1U, corner >> 2U);
+        const Eigen::Array3d sides = cluster.box.sides().array().max(1e-290);
         if (dim > 1)
-          outline.push_back(nearest_to(facing.box.center()));
+          outline.emplace_back(
+              ((facing.box.center() - cluster.box.lower).array().min(sides) / sides).max(0));
       }
 
-      /** About @p n points, or all if the cluster has hardly more. */
+      /** Up to @p n distinct points, or all if the cluster has hardly more. */
       Points sample(const std::size_t n) const
       {
         if (is_exhausted_by(n))
           return side.patches.nodes(list_of(cluster.patches), RuleFamily::gauss, 1).points;
-        Points points(n, 3);
+        std::vector<Position> list;
         for (std::size_t k = 0; k < n; ++k)
-          points.row(k) = k < outline.size() ? outline[k] : k % 3 == 0 ? by_number(k) : by_place(k);
+          list.push_back(to_position(k < outline.size() ? near(outline[k])
+                                     : k % 3 == 0       ? by_number(k)
+                                                        : by_place(k)));
+        std::sort(list.begin(), list.end());
+        list.erase(std::unique(list.begin(), list.end()), list.end());
+        Points points(list.size(), 3);
+        for (std::size_t k = 0; k < list.size(); ++k)
+          points.row(k) = to_vector(list[k]);
         return points;
       }
 
@@ -37,12 +46,24 @@ namespace wellposed::internal::integral
         return side.patches.dim() == 0 && cluster.patches.size() <= 2 * n;
       }
 
-      /** The outline, and two points that no sample has. */
+      /** The first size of a sample. That of the whole side is dense enough to meet a lone spot. */
+      std::size_t first_size() const
+      {
+        const double all = side.patches.size();
+        const double for_all = std::clamp(2 * std::sqrt(all), 160., 512.);
+        return std::max<std::size_t>(dim == 1 ? 18 : 20 * dim,
+                                     std::lround(for_all * cluster.patches.size() / all));
+      }
+
+      /** Points just within the outline, where pivots are likely to be, and two anywhere. */
       Points tests() const
       {
+        const double inset =
+            (side.patches.dim() == 0 ? 2.4 : 1.2) * std::pow(cluster.patches.size(), -1. / dim);
         Points points(outline.size() + 2, 3);
         for (std::size_t k = 0; k < outline.size(); ++k)
-          points.row(k) = outline[k];
+          points.row(k) =
+              near(outline[k] + std::min(inset, 1.) * (Vector3::Constant(0.5) - outline[k]));
         for (const std::size_t k : {0, 1})
         {
           const Range half = cluster.patches.part(k, 2);
@@ -54,18 +75,14 @@ namespace wellposed::internal::integral
       }
 
     private:
-      /** Just inside its cell, since a kernel may jump on a face. */
-      Vector3 nearest_to(const Vector3 &x) const
+      /** Near the given shares of the box, and just inside a cell, since κ may jump on a face. */
+      Vector3 near(const Vector3 &shares) const
       {
+        const Vector3 x = cluster.box.lower + shares.cwiseProduct(cluster.box.sides());
         const Patches &patches = side.patches;
         const std::size_t p = side.locate(cluster, x);
         const Vector3 xi = patches.closest(p, x);
         return patches.position(p, xi + 1e-4 * (patches.reference_center() - xi));
-      }
-
-      Vector3 near(const Vector3 &shares) const
-      {
-        return nearest_to(cluster.box.lower + shares.cwiseProduct(cluster.box.sides()));
       }
 
       /** A Kronecker sequence, crowded toward the faces of the box as Chebyshev's points are. */
@@ -94,6 +111,7 @@ namespace wellposed::internal::integral
       const Side &side;
       const Cluster &cluster;
       unsigned int dim;
+      /** As shares of the box. */
       std::vector<Vector3> outline;
     };
 
@@ -158,7 +176,8 @@ namespace wellposed::internal::integral
     const Eigen::Index most = highest_useful_rank(block, dim);
     const ClusterSampler row_sampler(rows, *block.rows, *block.columns);
     const ClusterSampler column_sampler(columns, *block.columns, *block.rows);
-    for (std::size_t n = dim == 1 ? 18 : 20 * dim;; n = std::min<std::size_t>(2 * n, 3 * most + 3))
+    for (std::size_t n = std::max(row_sampler.first_size(), column_sampler.first_size());;
+         n = std::min<std::size_t>(2 * n, 3 * most + 3))
     {
       const Points s = row_sampler.sample(n);
       const Points t = column_sampler.sample(n);
@@ -170,12 +189,14 @@ namespace wellposed::internal::integral
       const bool is_whole = row_sampler.is_exhausted_by(n) && column_sampler.is_exhausted_by(n);
       const Eigen::Index limit = is_whole ? most : std::min<Eigen::Index>(most, n / 3);
       const CrossApproximation cross(std::move(values), allowed_error, limit);
-      if (cross.has_converged())
+      if (cross.has_converged() && (row_sampler.is_exhausted_by(n) || cross.resolves_rows()) &&
+          (column_sampler.is_exhausted_by(n) || cross.resolves_columns()))
         return make_skeleton(
             integration.kernel, cross, pivots_and_tests(s, cross.pivot_rows(), row_sampler.tests()),
             pivots_and_tests(t, cross.pivot_columns(), column_sampler.tests()), allowed_error);
       // At first, the pivots of a narrow or waving kernel do not fall at all.
-      if (limit == most || (limit > 40 && cross.forecast_rank() > 3. * most))
+      if (limit == most ||
+          (limit > 40 && !cross.has_converged() && cross.forecast_rank() > 3. * most))
         return {};
     }
   }
