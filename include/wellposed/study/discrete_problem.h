@@ -1,0 +1,123 @@
+#pragma once
+
+#include <wellposed/solver/arnoldi_tikhonov.h>
+#include <wellposed/study/problem.h>
+
+#include <iosfwd>
+#include <memory>
+
+namespace wellposed
+{
+  namespace internal
+  {
+    struct DiscreteSpaces;
+  }
+
+  /** The choices of a solve of a Problem. What they leave open, the problem supplies. */
+  struct ProblemOptions : SolverOptions
+  {
+    /** x₀, toward which the penalty pulls. */
+    std::optional<Field> prior_guess;
+
+    /** The ν of a source condition whose norm is to be found. It yields to `prior.source`. */
+    std::optional<double> source_exponent;
+  };
+
+  /** A computed solution and what is known about it. */
+  struct ProblemSolution
+  {
+    Coefficients x;
+    Report report;
+    /** ‖x̂ − x‖ in L², if there is an exact solution. */
+    std::optional<double> error;
+    /** ‖x̂ − x‖/‖x̂‖, unless x̂ is zero. */
+    std::optional<double> relative_error;
+  };
+
+  /**
+   * The spaces, the operator A_n and the noisy data y^δ of a Problem.
+   *
+   * @code
+   * Problem problem = test_problem("phillips");
+   * problem.data.added_noise = 1e-2;
+   * const ProblemSolution solution = DiscreteProblem(problem).solve();
+   * @endcode
+   *
+   * With several ranks, each passes the same Problem, and all functions are collective.
+   */
+  class DiscreteProblem
+  {
+  public:
+    /** The values of a function at the support points, rising by the last coordinate first. */
+    struct NodalValues
+    {
+      /** One list for each coordinate. A matrix with no mesh has the column's number. */
+      std::vector<std::vector<double>> coordinates;
+      std::vector<double> values;
+    };
+
+    /** @p progress is told which share of the assembly is done. */
+    explicit DiscreteProblem(Problem problem, const Communicator &ranks = {},
+                             const std::function<void(double share)> &progress = {});
+
+    /** The problem with its defaults filled in, and without the entries of a matrix. */
+    const Problem &problem() const { return description; }
+
+    /** A_n, which also has the two spaces. */
+    const Operator &forward_operator() const { return *A; }
+
+    /** y^δ */
+    const Coefficients &data() const { return noisy_data; }
+
+    /** Replaces the noise on made data by another draw, with ‖y^δ − y‖ = @p level ‖y‖. */
+    void draw_noise(double level, std::uint64_t seed);
+
+    /** x_n: the projection of x̂, or its nodal values for Nyström's method and for a matrix. */
+    Coefficients discrete_exact_solution() const;
+
+    /**
+     * Unless @p options say otherwise, the noise is the problem's, and the L² and H¹ norms of the
+     * prior are those of the exact solution. The bound's assumptions then say so.
+     */
+    ProblemSolution solve(const ProblemOptions &options = {}, const Observer &observer = {}) const;
+
+    /** The same on all ranks. */
+    NodalValues nodal_values(const Coefficients &x) const;
+
+    /** What this returns writes the cells of this rank as a VTU file, and is not collective. */
+    std::function<void(std::ostream &)> vtu_writer(const Coefficients &x) const;
+
+    /** The record that joins the VTU files of all ranks. Not collective. */
+    static void write_pvtu(std::ostream &out, const std::vector<std::string> &pieces);
+
+    /** @cond internal */
+
+    /** For a study, which shares @p spaces with its noise, and x̂ among its meshes. */
+    DiscreteProblem(Problem completed, const internal::DiscreteSpaces &discrete_spaces,
+                    const std::optional<SourceCondition> &source_of_solution);
+
+    const internal::DiscreteSpaces &spaces() const { return *meshes; }
+    const Coefficients &exact_data() const { return clean_data; }
+    /** Empty where x̂ has none, or where there is no x̂. */
+    const Prior &exact_norms() const { return norms; }
+    void set_noise(const Coefficients &noise);
+
+    /** The norm of the v with x_n = (A_n*A_n)^ν v, up to the error of the discretization. */
+    std::optional<double> source_element_norm(double exponent) const;
+
+    /** @endcond */
+
+  private:
+    void assemble(const std::function<void(double share)> &progress);
+    double distance_to_exact(const Coefficients &x) const;
+    Noise known_noise() const;
+
+    Problem description;
+    std::shared_ptr<const internal::DiscreteSpaces> meshes;
+    std::shared_ptr<const Operator> A;
+    Coefficients clean_data;
+    Coefficients noisy_data;
+    double added_delta = 0;
+    Prior norms;
+  };
+} // namespace wellposed

@@ -1,0 +1,148 @@
+#include <wellposed/algebra/exceptions.h>
+
+#include "algebra/checked_operator.h"
+#include "algebra/text.h"
+#include "study/assembly.h"
+#include "study/completion.h"
+#include "study/mesh_function.h"
+
+#include <tbb/parallel_for.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace wellposed::internal
+{
+  namespace
+  {
+    /** The line origin + r · direction, of unit speed. */
+    struct MadeRay
+    {
+      std::array<double, 2> origin;
+      std::array<double, 2> direction;
+
+      MadeRay(const Field::Point &sample, const std::optional<FanBeam> &fan)
+      {
+        const double angle = sample[0] * std::acos(-1.) / 180;
+        const double cos = std::cos(angle);
+        const double sin = std::sin(angle);
+        const double u = sample[1];
+        origin = {u * cos, u * sin};
+        direction = {-sin, cos};
+        if (!fan)
+          return;
+        const double depth = fan->source_distance + fan->detector_distance;
+        const double length = std::hypot(depth, u);
+        origin = {fan->source_distance * sin, -fan->source_distance * cos};
+        direction = {(u * cos - depth * sin) / length, (u * sin + depth * cos) / length};
+      }
+
+      /** The r inside @p box; of negative length if the line misses it. */
+      Interval clipped(const Box &box) const
+      {
+        Interval inside{-std::numeric_limits<double>::max() / 2,
+                        std::numeric_limits<double>::max() / 2};
+        for (unsigned int d = 0; d < 2; ++d)
+          if (std::abs(direction[d]) > 1e-14)
+          {
+            const double a = (box[d].lower - origin[d]) / direction[d];
+            const double b = (box[d].upper - origin[d]) / direction[d];
+            inside = {std::max(inside.lower, std::min(a, b)),
+                      std::min(inside.upper, std::max(a, b))};
+          }
+          else if (origin[d] < box[d].lower || origin[d] > box[d].upper)
+            return {1, 0};
+        return inside;
+      }
+    };
+
+    /** By the two-point Gauss rule on pieces far shorter than a cell, since @p f may jump. */
+    double line_integral(const MadeRay &ray, const MeshOutline &mesh, const Field &f)
+    {
+      const Interval chord = ray.clipped(mesh.bounding_box);
+      if (chord.length() <= 0)
+        return 0;
+      const double n_pieces = std::max(512., std::ceil(8 * chord.length() / mesh.width));
+      const double piece = chord.length() / n_pieces;
+      std::vector<Field::Point> points(2 * static_cast<std::size_t>(n_pieces));
+      for (std::size_t k = 0; k < points.size(); ++k)
+      {
+        const double centre = std::floor(static_cast<double>(k) / 2) + 0.5;
+        const double r = chord.lower + piece * (centre + (k % 2 == 0 ? -1 : 1) / std::sqrt(12.));
+        points[k] = {ray.origin[0] + r * ray.direction[0], ray.origin[1] + r * ray.direction[1], 0};
+      }
+      std::vector<double> values(points.size());
+      f.evaluate(points.data(), points.size(), values.data());
+      return piece / 2 * std::accumulate(values.begin(), values.end(), 0.);
+    }
+
+    Coefficients exact_sinogram(const Problem &problem, const DiscreteSpaces &spaces)
+    {
+      Field f = *problem.exact_solution;
+      if (!problem.mesh.file.empty())
+      {
+        const MeshFunction cells(spaces.mesh, Coefficients(spaces.domain().local_size()));
+        f = Field([cells, f](const Field::Point &p) { return cells.covers(p) ? f(p) : 0; });
+      }
+      const std::vector<std::size_t> rays = spaces.samples->host_indices();
+      Coefficients y(rays.size());
+      tbb::parallel_for(std::size_t(0), rays.size(),
+                        [&](const std::size_t i)
+                        {
+                          const MadeRay ray(spaces.samples->samples().points[rays[i]],
+                                            problem.model.fan);
+                          y[i] = line_integral(ray, spaces.mesh->outline(), f);
+                        });
+      return y;
+    }
+
+    /** The result of @p evaluate, unless @p f, the value of @p key, is not finite in it. */
+    Coefficients checked_values(const Field &f, const std::string &key, const Communicator &ranks,
+                                const std::function<Coefficients()> &evaluate)
+    {
+      const std::string name = f.formula() ? key + " = " + f.formula()->expression() : key;
+      Coefficients values;
+      try
+      {
+        values = evaluate();
+      }
+      catch (const InvalidInput &fault)
+      {
+        throw InvalidInput(text(name, ": ", fault.what()));
+      }
+      const bool finite = std::all_of(values.begin(), values.end(),
+                                      [](const double value) { return std::isfinite(value); });
+      if (ranks.min(finite ? 1 : 0) == 0)
+        throw InvalidInput(name + " is not finite everywhere on the mesh. Guard it with if(...), "
+                                  "or change mesh/domain.");
+      return values;
+    }
+  } // namespace
+
+  Coefficients discrete_counterpart(const Field &f, const std::string &key, const Problem &problem,
+                                    const Mesh &mesh)
+  {
+    const bool nodal = problem.model.type == OperatorType::matrix ||
+                       problem.model.method == Discretization::nystroem;
+    return checked_values(f, key, mesh.space().communicator(),
+                          [&] { return nodal ? mesh.interpolate(f) : mesh.project(f); });
+  }
+
+  Coefficients synthesize(const Problem &problem, const DiscreteSpaces &spaces, const Operator &A)
+  {
+    const Field &exact = *problem.exact_solution;
+    const std::string key = "exact/solution";
+    if (problem.data.synthesis == Synthesis::discrete || problem.model.type == OperatorType::matrix)
+      return image(A, discrete_counterpart(exact, key, problem, *spaces.mesh));
+    return checked_values(exact, key, A.range().communicator(),
+                          [&]
+                          {
+                            if (problem.model.type == OperatorType::radon)
+                              return exact_sinogram(problem, spaces);
+                            return dynamic_cast<const IntegralOperatorBase &>(A).apply_to_function(
+                                std::cref(exact));
+                          });
+  }
+} // namespace wellposed::internal
