@@ -33,5 +33,6 @@ if(driver_sources)
   set_target_properties(wellposed_driver PROPERTIES OUTPUT_NAME wellposed)
   wellposed_set_options(wellposed_driver)
   target_compile_definitions(wellposed_driver PRIVATE WELLPOSED_VERSION="${PROJECT_VERSION}")
-  target_link_libraries(wellposed_driver PRIVATE wellposed::wellposed)
+  target_link_libraries(wellposed_driver PRIVATE
+    wellposed::wellposed nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 endif()

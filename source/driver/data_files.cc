@@ -1,0 +1,176 @@
+#include "data_files.h"
+
+#include "values.h"
+
+#include <wellposed/io/matrix_file.h>
+#include <wellposed/io/table.h>
+#include <wellposed/operators/tabulated_kernel.h>
+
+#include <algorithm>
+
+namespace wellposed::driver
+{
+  namespace
+  {
+    /** The number of coordinates of s that the keys imply. */
+    std::size_t expected_dimension(const Problem &problem)
+    {
+      if (!problem.data.domain.empty())
+        return problem.data.domain.size();
+      if (problem.model.kernel)
+        return problem.model.kernel->s_dimension();
+      if (problem.model.formula.empty())
+        return std::max<std::size_t>(problem.mesh.domain.size(), 1);
+      const Formula kernel = any_kernel_formula(problem.model.formula);
+      if (kernel.uses("s"))
+        return 1;
+      return std::max<std::size_t>(kernel.uses("s3")   ? 3
+                                   : kernel.uses("s2") ? 2
+                                                       : 1,
+                                   problem.mesh.domain.size());
+    }
+
+    std::vector<std::size_t> first_columns(std::vector<std::size_t> columns,
+                                           const std::size_t count, const std::string &section)
+    {
+      if (columns.size() < count)
+        throw InvalidInput(
+            "The table has " + std::to_string(columns.size()) +
+            " column(s) of numbers, but needs " + std::to_string(count - 1) +
+            " for the coordinates and one for the value. Add them, or name them in " + section +
+            "/columns.");
+      columns.resize(count);
+      return columns;
+    }
+
+    std::vector<std::size_t> named_columns(const Input &input, const std::string &key,
+                                           const Table &table, const std::size_t fewest)
+    {
+      const std::string list = input.text(key);
+      std::vector<std::size_t> columns = in_name_of(key, [&] { return table.find_columns(list); });
+      if (columns.size() < fewest || columns.size() > 4)
+        throw InvalidInput(key + " = " + list + " names " + std::to_string(columns.size()) +
+                           " column(s). Name one to three coordinates, and then the value.");
+      return columns;
+    }
+
+    std::vector<std::size_t> sample_columns(const Input &input, const Table &table,
+                                            const Problem &problem,
+                                            const std::optional<std::size_t> deviation_column)
+    {
+      const bool is_matrix = problem.model.type == OperatorType::matrix;
+      if (input.has("data/columns"))
+        return named_columns(input, "data/columns", table, is_matrix ? 1 : 2);
+      std::vector<std::size_t> columns = table.numeric_columns();
+      columns.erase(std::remove(columns.begin(), columns.end(), deviation_column), columns.end());
+      if (is_matrix && columns.size() == 1)
+        return columns;
+      return first_columns(columns, expected_dimension(problem) + 1, "data");
+    }
+
+    /** Of all @p columns but the last, which holds the value. */
+    std::vector<Field::Point> points_in(const Table &table, const std::vector<std::size_t> &columns)
+    {
+      std::vector<Field::Point> points(columns.size() > 1 ? table.n_rows() : 0);
+      for (std::size_t d = 0; d + 1 < columns.size(); ++d)
+      {
+        const std::vector<double> coordinates = table.column(columns[d]);
+        for (std::size_t row = 0; row < points.size(); ++row)
+          points[row][d] = coordinates[row];
+      }
+      return points;
+    }
+
+    std::vector<double> deviations_in(const Table &table, const std::size_t column)
+    {
+      std::vector<double> deviations = table.column(column);
+      for (std::size_t row = 0; row < deviations.size(); ++row)
+        if (deviations[row] <= 0)
+          throw InvalidInput("Line " + std::to_string(table.line(row)) + " has the deviation " +
+                             number_text(deviations[row]) + ". Give each sample a positive one, " +
+                             "or check data/deviation column.");
+      return deviations;
+    }
+
+    void read_samples(const Input &input, const Table &table, Job &job)
+    {
+      std::optional<std::size_t> deviation_column;
+      if (const std::string name = input.text("data/deviation column"); !name.empty())
+        deviation_column =
+            in_name_of("data/deviation column", [&] { return table.find_column(name); });
+      std::vector<std::size_t> columns =
+          sample_columns(input, table, job.problem, deviation_column);
+
+      Problem::Data &data = job.problem.data;
+      data.values = table.column(columns.back());
+      data.samples.dimension = std::max(1U, static_cast<unsigned int>(columns.size() - 1));
+      data.samples.points = points_in(table, columns);
+      if (!table.headers().empty() && columns.size() > 1)
+        for (const std::size_t column : columns)
+          job.data_labels.push_back(table.headers()[column]);
+
+      if (deviation_column)
+      {
+        data.samples.deviations = deviations_in(table, *deviation_column);
+        columns.push_back(*deviation_column);
+      }
+      std::vector<std::size_t> sorted = columns;
+      std::sort(sorted.begin(), sorted.end());
+      if (std::adjacent_find(sorted.begin(), sorted.end()) != sorted.end())
+        throw InvalidInput("data/columns and data/deviation column name a column twice. Give the "
+                           "coordinates, the value and the deviation each their own.");
+      job.facts.emplace_back("data", table.describe(columns));
+    }
+
+    void read_sinogram(const Table &table, Job &job)
+    {
+      SinogramLayout &layout = job.problem.model.sinogram;
+      if (layout.angle_step == 0 || layout.detector_step == 0)
+        throw InvalidInput("A sinogram does not tell its geometry. Set radon/angle step and "
+                           "radon/detector step.");
+      layout.n_angles = table.n_rows();
+      layout.n_detectors = table.numeric_columns().size();
+      job.problem.data.values = table.grid();
+      job.facts.emplace_back("data", table.describe());
+    }
+
+    void read_response(const Input &input, const Table &table, Job &job)
+    {
+      const std::vector<std::size_t> columns =
+          input.has("operator/columns")
+              ? named_columns(input, "operator/columns", table, 2)
+              : first_columns(table.numeric_columns(), expected_dimension(job.problem) + 1,
+                              "operator");
+      job.problem.model.kernel =
+          tabulated_kernel(points_in(table, columns), table.column(columns.back()),
+                           static_cast<unsigned int>(columns.size() - 1));
+      job.facts.emplace_back("response", table.describe(columns));
+    }
+  } // namespace
+
+  void read_operator_file(const Input &input, Job &job)
+  {
+    const std::filesystem::path file = input.text("operator/file");
+    StoredMatrix &matrix = job.problem.model.matrix;
+    if (job.problem.model.type == OperatorType::convolution)
+      return in_name_of("operator/file", [&] { read_response(input, read_table(file), job); });
+    matrix = in_name_of("operator/file", [&] { return read_matrix(file); });
+    job.facts.emplace_back("matrix", std::to_string(matrix.n_rows) + " × " +
+                                         std::to_string(matrix.n_columns) + " from " +
+                                         file.filename().string());
+  }
+
+  void read_data_file(const Input &input, Job &job)
+  {
+    const std::string file = input.text("data/file");
+    const Table table = in_name_of("data/file", [&] { return read_table(file); });
+    in_name_of("data/file = " + file,
+               [&]
+               {
+                 if (job.problem.model.type == OperatorType::radon)
+                   read_sinogram(table, job);
+                 else
+                   read_samples(input, table, job);
+               });
+  }
+} // namespace wellposed::driver

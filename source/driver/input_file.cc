@@ -1,0 +1,186 @@
+#include "input_file.h"
+
+#include "values.h"
+
+#include <wellposed/algebra/exceptions.h>
+#include <wellposed/io/text_file.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <algorithm>
+#include <sstream>
+
+namespace wellposed::driver
+{
+  namespace
+  {
+    /** A line of input with its continuation lines. */
+    struct Statement
+    {
+      std::string text;
+      std::filesystem::path file;
+      std::size_t line = 0;
+
+      std::string place() const { return file.string() + ", line " + std::to_string(line) + ": "; }
+
+      /** What follows @p keyword, if the statement starts with it. */
+      std::optional<std::string> after(const std::string &keyword) const
+      {
+        if (lower_case(text.substr(0, keyword.size() + 1)) != keyword + " ")
+          return {};
+        return trimmed(text.substr(0, text.find('#')).substr(keyword.size()));
+      }
+    };
+
+    /**
+     * ParameterHandler would open an included file itself, but from the working directory and
+     * without decoding it.
+     */
+    void gather_statements(const std::filesystem::path &file, std::vector<Statement> &statements,
+                           std::vector<std::filesystem::path> &files)
+    {
+      if (std::count(files.begin(), files.end(), file) > 8 || files.size() > 100)
+        throw InvalidInput(file.string() + " includes itself. Remove that line.");
+      files.push_back(file);
+      std::istringstream in(read_text(file));
+      std::size_t number = 0;
+      for (std::string line; std::getline(in, line);)
+      {
+        Statement statement{trimmed(line), file, ++number};
+        // A comment that ends in a backslash, such as a Windows folder, must not swallow a key.
+        if (statement.text.empty() || statement.text[0] == '#')
+          continue;
+        for (; !statement.text.empty() && statement.text.back() == '\\' && std::getline(in, line);
+             ++number)
+          statement.text.replace(statement.text.size() - 1, 1, trimmed(line));
+        std::replace(statement.text.begin(), statement.text.end(), '\t', ' ');
+
+        if (const auto included = statement.after("include"))
+          gather_statements(file.parent_path() / *included, statements, files);
+        else
+          statements.push_back(statement);
+      }
+    }
+
+    /** Hands ParameterHandler one statement after the other, and knows which one it is at. */
+    class StatementBuffer : public std::streambuf
+    {
+    public:
+      explicit StatementBuffer(std::vector<Statement> all) : statements(std::move(all)) {}
+
+      const Statement &current() const { return statements[n_read - 1]; }
+      bool is_exhausted() const { return exhausted; }
+
+      /** The subsection that was entered last and not left. */
+      std::string section() const
+      {
+        for (std::size_t i = n_read - 1; i-- > 0;)
+          if (const auto name = statements[i].after("subsection"))
+            return *name;
+          else if (lower_case(statements[i].text).rfind("end", 0) == 0)
+            break;
+        return {};
+      }
+
+    protected:
+      int_type underflow() override
+      {
+        exhausted = n_read == statements.size();
+        if (exhausted)
+          return traits_type::eof();
+        line = statements[n_read++].text + '\n';
+        setg(line.data(), line.data(), line.data() + line.size());
+        return traits_type::to_int_type(line[0]);
+      }
+
+    private:
+      std::vector<Statement> statements;
+      std::size_t n_read = 0;
+      bool exhausted = false;
+      std::string line;
+    };
+
+    /** Throws what ParameterHandler found, in words that name the cure. */
+    [[noreturn]] void explain_fault(const StatementBuffer &buffer)
+    {
+      const std::string section = buffer.section();
+      if (buffer.is_exhausted())
+        throw InvalidInput(
+            "A subsection is still open at the end of the file. Close it with `end`.");
+      const Statement &statement = buffer.current();
+      if (const auto name = statement.after("subsection"))
+      {
+        if (!section.empty())
+          throw InvalidInput("Subsection " + section + " is still open. Close it with `end`.");
+        std::vector<std::string> sections;
+        for (const Key &key : all_keys())
+          if (!key.section().empty())
+            sections.push_back(key.section());
+        if (const std::string &closest = sections[nearest(*name, sections)]; closest != *name)
+          throw InvalidInput("There is no subsection \"" + *name + "\". The nearest is \"" +
+                             closest + "\".");
+      }
+      if (const auto rest = statement.after("set"); rest && rest->find('=') != std::string::npos)
+      {
+        const std::string name = trimmed(rest->substr(0, rest->find('=')));
+        const Key &key = find_key(section.empty() ? name : section + "/" + name);
+        if (key.name() != name)
+          throw InvalidInput("Write `set " + key.name() + " = ...` between `subsection " +
+                             key.section() + "` and `end`.");
+      }
+      throw InvalidInput("\"" + statement.text.substr(0, 100) +
+                         "\" cannot be read. A line is `set name = value`, `subsection name`, or "
+                         "the `end` of a subsection; `wellposed defaults` prints an example.");
+    }
+
+    void parse_statements(StatementBuffer &buffer, Input &input)
+    {
+      dealii::ParameterHandler handler;
+      // ParameterHandler runs each action once on the default value, when it is added.
+      bool parsing = false;
+      for (const Key &key : all_keys())
+      {
+        if (!key.section().empty())
+          handler.enter_subsection(key.section());
+        handler.declare_entry(key.name(), key.default_value);
+        handler.add_action(key.name(),
+                           [&](const std::string &value)
+                           {
+                             if (parsing)
+                               input.set(key.path, value, buffer.current().file.parent_path());
+                           });
+        if (!key.section().empty())
+          handler.leave_subsection();
+      }
+
+      parsing = true;
+      std::istream in(&buffer);
+      try
+      {
+        handler.parse_input(in);
+      }
+      catch (const dealii::ExceptionBase &)
+      {
+        explain_fault(buffer);
+      }
+    }
+  } // namespace
+
+  std::vector<std::filesystem::path> read_input_file(const std::filesystem::path &file,
+                                                     Input &input)
+  {
+    std::vector<Statement> statements;
+    std::vector<std::filesystem::path> files;
+    gather_statements(file, statements, files);
+    StatementBuffer buffer(std::move(statements));
+    try
+    {
+      parse_statements(buffer, input);
+    }
+    catch (const InvalidInput &fault)
+    {
+      throw InvalidInput(buffer.current().place() + fault.what());
+    }
+    return files;
+  }
+} // namespace wellposed::driver

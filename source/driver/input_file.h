@@ -1,0 +1,13 @@
+#pragma once
+
+#include "input.h"
+
+namespace wellposed::driver
+{
+  /**
+   * Sets the keys of a file in the format of deal.II's ParameterHandler, whatever its encoding and
+   * line ends. Returns the files that were read: this one, and those that it includes.
+   */
+  std::vector<std::filesystem::path> read_input_file(const std::filesystem::path &file,
+                                                     Input &input);
+} // namespace wellposed::driver

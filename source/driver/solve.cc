@@ -1,0 +1,188 @@
+#include "run.h"
+#include "values.h"
+
+#include <wellposed/io/csv.h>
+#include <wellposed/io/html_report.h>
+#include <wellposed/io/json_report.h>
+#include <wellposed/study/smoothing_order.h>
+
+namespace wellposed::driver
+{
+  namespace
+  {
+    /** "t", or "t1", "t2" and so on. */
+    std::string coordinate_name(const std::string &point, const std::size_t d,
+                                const std::size_t dimension)
+    {
+      return dimension == 1 ? point : point + std::to_string(d + 1);
+    }
+
+    /** l where it is known or costs next to nothing. A study also estimates it in 2D and 3D. */
+    std::optional<double> cheap_smoothing_order(const Problem &problem)
+    {
+      if (problem.model.type == OperatorType::radon)
+        return 0.5;
+      if (problem.mesh.domain.size() != 1 || problem.model.formula.empty() ||
+          problem.data.domain.size() > 1 || problem.data.samples.dimension > 1)
+        return {};
+      try
+      {
+        return estimate_smoothing_order(problem).order;
+      }
+      catch (const Error &)
+      {
+        // A kernel may serve at the samples, and yet not between them.
+        return {};
+      }
+    }
+
+    std::vector<Column> solution_table(const DiscreteProblem &problem, const Coefficients &x)
+    {
+      DiscreteProblem::NodalValues nodes = problem.nodal_values(x);
+      std::vector<Column> columns;
+      for (std::size_t d = 0; d < nodes.coordinates.size(); ++d)
+        columns.push_back(
+            {coordinate_name("t", d, nodes.coordinates.size()), std::move(nodes.coordinates[d])});
+      columns.push_back({"x", std::move(nodes.values)});
+      return columns;
+    }
+
+    std::vector<Column> fit_table(const DiscreteProblem &problem, const Coefficients &x)
+    {
+      const Operator &A = problem.forward_operator();
+      const Samples &samples = problem.problem().data.samples;
+      std::vector<Column> columns;
+      for (unsigned int d = 0; d < samples.dimension; ++d)
+      {
+        columns.push_back({coordinate_name("s", d, samples.dimension), {}});
+        for (const Field::Point &point : samples.points)
+          columns.back().values.push_back(point[d]);
+      }
+      if (problem.problem().model.type == OperatorType::radon)
+      {
+        columns[0].header = "angle";
+        columns[1].header = "offset";
+      }
+      Coefficients fit(A.range().local_size());
+      A.apply(fit, x);
+      columns.push_back({"data", A.range().communicator().all_gather(problem.data())});
+      columns.push_back({"fit", A.range().communicator().all_gather(fit)});
+      return columns;
+    }
+
+    void write_table(Run &run, const std::string &name, const std::vector<Column> &columns)
+    {
+      run.write(name, [&](std::ostream &out) { write_csv(out, columns); });
+    }
+
+    void write_vtu(Run &run, const DiscreteProblem &problem, const Coefficients &x)
+    {
+      const auto writer = problem.vtu_writer(x);
+      if (run.ranks.size() == 1)
+        return run.write("solution.vtu", writer);
+
+      std::vector<std::string> pieces;
+      for (unsigned int rank = 0; rank < run.ranks.size(); ++rank)
+        pieces.push_back("solution." + std::to_string(rank) + ".vtu");
+      run.ranks.fail_together([&] { run.folder->write(pieces[run.ranks.rank()], writer); });
+      run.write("solution.pvtu",
+                [&](std::ostream &out) { DiscreteProblem::write_pvtu(out, pieces); });
+    }
+
+    std::optional<SolutionError> error_of(const ProblemSolution &solution)
+    {
+      if (!solution.error)
+        return {};
+      return SolutionError{*solution.error, solution.relative_error.value_or(
+                                                std::numeric_limits<double>::quiet_NaN())};
+    }
+
+    void write_page(Run &run, const DiscreteProblem &problem, const ProblemSolution &solution)
+    {
+      ReportDetails details;
+      details.inputs = run.job.facts;
+      details.data_labels = run.job.data_labels;
+      if (const std::optional<Field> &exact = problem.problem().exact_solution)
+        details.exact_solution = *exact;
+      details.error = error_of(solution);
+      const HtmlPage page = html_report(problem.forward_operator(), solution.x, problem.data(),
+                                        solution.report, details);
+      run.write("report.html", [&](std::ostream &out) { page.write(out); });
+    }
+
+    void write_results(Run &run, const DiscreteProblem &problem, const ProblemSolution &solution)
+    {
+      write_table(run, "solution.csv", solution_table(problem, solution.x));
+      if (!problem.problem().data.samples.points.empty())
+        write_table(run, "fit.csv", fit_table(problem, solution.x));
+      write_vtu(run, problem, solution.x);
+      run.write("report.json",
+                [&](std::ostream &out) { write_json(out, solution.report, error_of(solution)); });
+      write_page(run, problem, solution);
+      run.commit();
+    }
+
+    void print_summary(Run &run, const ProblemSolution &solution)
+    {
+      run.console.print(run.job.facts);
+      run.console.out() << solution.report;
+      if (solution.error)
+        run.console.print(
+            {{"true error", number_text(*solution.error) +
+                                (solution.relative_error
+                                     ? ", or " + number_text(100 * *solution.relative_error, 3) +
+                                           "% of the exact solution"
+                                     : "")}});
+      run.console.print({{"report", (run.folder->path() / "report.html").string()}});
+    }
+
+    /** One input file may serve both commands, but a --set was meant for this one. */
+    void set_aside_study_keys(const CommandLine &line, Run &run)
+    {
+      for (const auto &[key, value] : line.settings)
+        if (find_key(key).section() == "study" && run.input.has(key))
+          throw InvalidInput(joined({key, "=", value, "would have no effect on a single solve.",
+                                     "Run `wellposed study`, or remove it."},
+                                    " "));
+      if (const auto keys = run.input.given_in("study"); !keys.empty())
+        run.job.facts.emplace_back("left out", joined(keys, ", ") + ": only for `wellposed study`");
+    }
+  } // namespace
+
+  ExitStatus solve(const CommandLine &line, const Communicator &ranks)
+  {
+    Run run(line,
+            {"solution.csv", "solution.vtu", "solution.#.vtu", "solution.pvtu", "fit.csv",
+             "report.json", "report.html"},
+            ranks);
+    set_aside_study_keys(line, run);
+
+    const DiscreteProblem problem(
+        std::move(run.job.problem), ranks,
+        [&](const double share)
+        {
+          run.console.show_progress("assembling: " + std::to_string(static_cast<int>(100 * share)) +
+                                    "%");
+        });
+    for (const auto &fact : describe(problem.problem()))
+      run.job.facts.push_back(fact);
+
+    ProblemOptions &options = run.job.options;
+    if (!options.smoothing_order && options.assessment == Assessment::full)
+      options.smoothing_order = cheap_smoothing_order(problem.problem());
+    const ProblemSolution solution =
+        problem.solve(options,
+                      [&](const Progress &progress)
+                      {
+                        run.console.show_progress("solving: step " + std::to_string(progress.step) +
+                                                  " of " + to_string(progress.reduction) +
+                                                  ", residual " + number_text(progress.residual));
+                        return Continuation::proceed;
+                      });
+
+    run.console.show_progress("writing the results");
+    write_results(run, problem, solution);
+    print_summary(run, solution);
+    return solution.report.status == Status::converged ? ExitStatus::solved : ExitStatus::untrusted;
+  }
+} // namespace wellposed::driver

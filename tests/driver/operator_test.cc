@@ -1,0 +1,106 @@
+#include "fixture.h"
+
+#include <cmath>
+
+namespace driver_test
+{
+  namespace
+  {
+    /** Gmsh 2.2 text for four nodes, given as lines, and elements of one type. */
+    std::string gmsh(const std::string &nodes, const int type,
+                     const std::vector<std::string> &elements)
+    {
+      std::string text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n" + nodes +
+                         "$EndNodes\n$Elements\n" + std::to_string(elements.size()) + "\n";
+      for (std::size_t i = 0; i < elements.size(); ++i)
+        text += std::to_string(i + 1) + " " + std::to_string(type) + " 2 0 1 " + elements[i] + "\n";
+      return text + "$EndElements\n";
+    }
+
+    const std::string square = "1 0 0 0\n2 2 0 0\n3 2 2 0\n4 0 2 0\n";
+    const std::string slope = "1 0 0 0\n2 2 0 0\n3 2 3 4\n4 0 3 4\n";
+  } // namespace
+
+  TEST_F(Driver, MeshFilesOfEveryDimension)
+  {
+    // With κ = 1 and x̂ = 1, A x̂ = |Ω| x̂, so that x_α = |Ω|²/(|Ω|² + α).
+    const Settings constant = {"operator/kernel=1",  "exact/solution=1",  "mesh/file=cells.msh",
+                               "mesh/refinements=1", "solver/rule=fixed", "solver/alpha=4"};
+    const std::vector<std::pair<std::string, double>> meshes = {
+        {gmsh(square, 1, {"1 2", "2 3", "3 4"}), 6},
+        {gmsh(square, 2, {"1 2 3", "1 3 4"}), 4},
+        {gmsh(slope, 3, {"1 2 3 4"}), 10},
+        {gmsh("1 0 0 0\n2 3 0 0\n3 0 2 0\n4 0 0 2\n", 4, {"1 2 3 4"}), 2}};
+    for (const auto &[text, measure] : meshes)
+    {
+      write("cells.msh", text);
+      solved(constant);
+      EXPECT_THAT(
+          csv("out/solution.csv").at("x"),
+          testing::Each(testing::DoubleNear(measure * measure / (measure * measure + 4), 1e-8)));
+    }
+
+    fs::remove_all(folder / "out");
+    expect_refusal(solve(constant + Settings{"mesh/element=FE_Q(1)"}),
+                   {"FE_Q(1)", "FE_SimplexP(1)"});
+    for (const std::string &broken :
+         {gmsh(square, 3, {"1 2 3 9"}), gmsh(square, 3, {"1 2 3 4"}).substr(0, 70),
+          gmsh(square, 2, {"1 2 2"}), gmsh(square, 3, {"1 3 2 4"})})
+    {
+      write("cells.msh", broken);
+      expect_refusal(solve(constant), {"mesh/file", "cells.msh"});
+    }
+  }
+
+  TEST_F(Driver, MatrixWithoutAMeshIsEuclidean)
+  {
+    write("a.mtx", "%%MatrixMarket matrix coordinate real general\n3 2 2\n1 2 2\n3 1 1\n");
+    write("y.txt", "4\n7\n3\n");
+    const Settings matrix = {"operator/type=matrix", "operator/file=a.mtx", "data/file=y.txt",
+                             "solver/rule=fixed", "solver/alpha=1"};
+    solved(matrix);
+    EXPECT_LT(relative_difference(csv("out/solution.csv").at("x"), {1.5, 1.6}), 1e-12);
+    EXPECT_LT(relative_difference(csv("out/fit.csv").at("fit"), {3.2, 0, 1.5}), 1e-12);
+
+    fs::remove_all(folder / "out");
+    write("y.txt", "4\n7\n");
+    expect_refusal(solve(matrix), {"2 values", "3 rows"});
+  }
+
+  TEST_F(Driver, ColumnsOfAMatrixFollowTheRowsOfTheSolution)
+  {
+    write("identity.csv", "1 0 0 0 0\n0 1 0 0 0\n0 0 1 0 0\n0 0 0 1 0\n0 0 0 0 1\n");
+    write("y.txt", "3\n1\n4\n1\n5\n");
+    solved({"operator/type=matrix", "operator/file=identity.csv", "data/file=y.txt",
+            "mesh/domain=0, 4", "mesh/element=FE_Q(2)", "solver/rule=fixed", "solver/alpha=0"});
+    EXPECT_LT(relative_difference(csv("out/solution.csv").at("t"), {0, 1, 2, 3, 4}), 1e-14);
+    EXPECT_LT(relative_difference(csv("out/solution.csv").at("x"), {3, 1, 4, 1, 5}), 1e-10);
+  }
+
+  TEST_F(Driver, TabulatedResponseEqualsItsFormula)
+  {
+    write("response.csv", "offset,value\n0.25,0\n0,0\n0.125,1\n");
+    const Settings common = {"operator/type=convolution", "mesh/cells=32",
+                             "exact/solution=t*(1 - t)",  "solver/rule=fixed",
+                             "solver/alpha=1e-4",         "solver/steps=33"};
+    solved(common + Settings{"operator/file=response.csv"}, "table");
+    solved(common + Settings{"operator/kernel=max(0, 1 - abs(8*(s - t) - 1))"}, "formula");
+    EXPECT_LT(
+        relative_difference(csv("table/solution.csv").at("x"), csv("formula/solution.csv").at("x")),
+        1e-6);
+    expect_refusal(solve(common + Settings{"operator/kernel=s*t"}), {"operator/kernel", "s*t"});
+  }
+
+  TEST_F(Driver, PaperRowsComeOutOfTheKeys)
+  {
+    const Settings paper = {"problem=phillips",      "data/synthesis=discrete",
+                            "data/added noise=0.01", "solver/reduction=arnoldi",
+                            "solver/steps=30",       "solver/rule=neubauer"};
+    const Json report = solved(paper + Settings{"operator/method=nystroem", "mesh/cells=999",
+                                                "solver/inner product=euclidean"});
+    EXPECT_NEAR(report["h_l"].get<double>(), 0.113, 0.15 * 0.113);
+    EXPECT_NEAR(report["alpha"].get<double>(), 4.96, 0.05 * 4.96);
+    EXPECT_NEAR(report["error"]["relative"].get<double>(), 0.228, 0.05 * 0.228);
+    EXPECT_GE(report["bound"]["total"].get<double>(), report["error"]["absolute"].get<double>());
+  }
+} // namespace driver_test
