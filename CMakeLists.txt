@@ -4,6 +4,7 @@ project(wellposed VERSION 0.1.0 LANGUAGES C CXX
 
 option(WELLPOSED_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(WELLPOSED_BUILD_EXAMPLES "Build the example programs" ${PROJECT_IS_TOP_LEVEL})
+option(WELLPOSED_INSTALL "Provide the install target and the package" ${PROJECT_IS_TOP_LEVEL})
 option(WELLPOSED_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 option(WELLPOSED_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
@@ -17,6 +18,12 @@ include(cmake/dependencies.cmake)
 include(cmake/compiler_options.cmake)
 
 add_subdirectory(source)
+if(WELLPOSED_INSTALL)
+  include(cmake/install.cmake)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/doxygen.cmake)
+endif()
 if(WELLPOSED_BUILD_EXAMPLES)
   add_subdirectory(examples)
 endif()

@@ -1,0 +1,13 @@
+# The target `doxygen` writes the reference of the public headers to html/ in the build folder.
+find_package(Doxygen QUIET)
+if(DOXYGEN_FOUND)
+  set(DOXYGEN_STRIP_FROM_PATH ${PROJECT_SOURCE_DIR}/include)
+  set(DOXYGEN_STRIP_FROM_INC_PATH ${PROJECT_SOURCE_DIR}/include)
+  set(DOXYGEN_EXCLUDE_SYMBOLS wellposed::internal dealii)
+  set(DOXYGEN_EXTRACT_ALL YES)
+  set(DOXYGEN_JAVADOC_AUTOBRIEF YES)
+  set(DOXYGEN_SORT_MEMBER_DOCS NO)
+  set(DOXYGEN_HAVE_DOT NO)
+  set(DOXYGEN_QUIET YES)
+  doxygen_add_docs(doxygen ${PROJECT_SOURCE_DIR}/include COMMENT "Writing html/index.html")
+endif()
