@@ -1,6 +1,6 @@
 #include "algebra/basis.h"
 
-#include <cblas.h>
+#include "algebra/blas.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,8 +13,8 @@ namespace wellposed::internal
     home->apply_gram(weighted, x);
     Column z = Column::Zero(count);
     if (!x.empty() && count > 0)
-      cblas_dgemv(CblasColMajor, CblasTrans, storage.rows(), count, 1, &storage(0, first),
-                  storage.rows(), weighted.data(), 1, 0, z.data(), 1);
+      blas::gemv(blas::Use::transposed, storage.rows(), count, 1, &storage(0, first),
+                 storage.rows(), weighted.data(), 0, z.data());
     home->communicator().sum(z.data(), count);
     return z;
   }
@@ -22,8 +22,8 @@ namespace wellposed::internal
   void Basis::add_from(const Index first, const Column &z, Coefficients &x) const
   {
     if (!x.empty() && z.size() > 0)
-      cblas_dgemv(CblasColMajor, CblasNoTrans, storage.rows(), z.size(), 1, &storage(0, first),
-                  storage.rows(), z.data(), 1, 1, x.data(), 1);
+      blas::gemv(blas::Use::plain, storage.rows(), z.size(), 1, &storage(0, first), storage.rows(),
+                 z.data(), 1, x.data());
   }
 
   Column Basis::coordinates(const Coefficients &x, const Index count) const
@@ -43,8 +43,8 @@ namespace wellposed::internal
     }
     Matrix z = Matrix::Zero(count, weighted.cols());
     if (n > 0 && z.size() > 0)
-      cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, count, z.cols(), n, 1, storage.data(), n,
-                  weighted.data(), n, 0, z.data(), count);
+      blas::gemm(blas::Use::transposed, blas::Use::plain, count, z.cols(), n, 1, storage.data(), n,
+                 weighted.data(), n, 0, z.data(), count);
     home->communicator().sum(z.data(), z.size());
     return z;
   }

@@ -2,9 +2,8 @@
 
 #include <wellposed/algebra/exceptions.h>
 
+#include "algebra/blas.h"
 #include "algebra/text.h"
-
-#include <cblas.h>
 
 #define LAPACK_COMPLEX_CPP
 #define HAVE_LAPACK_CONFIG_H
@@ -45,8 +44,8 @@ namespace wellposed::internal
   {
     Matrix result = Matrix::Zero(a.rows(), b.cols());
     if (result.size() > 0 && a.cols() > 0)
-      cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, a.rows(), b.cols(), a.cols(), 1,
-                  a.data(), a.rows(), b.data(), b.rows(), 0, result.data(), result.rows());
+      blas::gemm(blas::Use::plain, blas::Use::plain, a.rows(), b.cols(), a.cols(), 1, a.data(),
+                 a.rows(), b.data(), b.rows(), 0, result.data(), result.rows());
     return result;
   }
 
