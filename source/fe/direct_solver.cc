@@ -29,6 +29,12 @@ namespace wellposed::internal::fe
       places = partition.ranks().all_gather(places);
       values = partition.ranks().all_gather(values);
 
+      // Eigen counts the entries of the factors, and its room for ordering them, in int.
+      if (values.size() > std::numeric_limits<int>::max() / 4)
+        throw TooLarge(
+            "A matrix of " + std::to_string(values.size()) +
+            " entries is too large to factor on one rank. Use a coarser mesh, or more ranks.");
+
       std::vector<Eigen::Triplet<double>> entries;
       entries.reserve(values.size());
       for (std::size_t k = 0; k < values.size(); ++k)
@@ -49,22 +55,13 @@ namespace wellposed::internal::fe
         throw ComputationFailed("A finite element matrix is not positive definite within "
                                 "rounding. Use a mesh whose cells differ less in size.");
 
-      return [factors, partition = matrix.partition](Coefficients &dst, const Coefficients &src)
-      {
-        using View = Eigen::Map<Eigen::VectorXd>;
-        using ConstView = Eigen::Map<const Eigen::VectorXd>;
-        const Communicator &ranks = partition->ranks();
-        if (ranks.size() == 1)
-        {
-          View(dst.data(), factors->rows()) =
-              factors->solve(ConstView(src.data(), factors->rows()));
-          return;
-        }
-        const Coefficients whole = ranks.all_gather(src);
-        const Eigen::VectorXd solution = factors->solve(ConstView(whole.data(), factors->rows()));
-        std::copy_n(solution.data() + partition->first_of_rank()[ranks.rank()], dst.size(),
-                    dst.begin());
-      };
+      return on_every_rank(matrix.partition,
+                           [factors](Coefficients &dst, const Coefficients &src)
+                           {
+                             const Eigen::Index n = factors->rows();
+                             Eigen::VectorXd::Map(dst.data(), n) =
+                                 factors->solve(Eigen::VectorXd::Map(src.data(), n));
+                           });
     }
 
     bool is_narrow_band(const SymmetricMatrix &matrix)
@@ -80,20 +77,42 @@ namespace wellposed::internal::fe
     }
   } // namespace
 
+  LinearMap on_every_rank(std::shared_ptr<const Partition> partition, LinearMap solve_whole)
+  {
+    if (partition->ranks().size() == 1)
+      return solve_whole;
+    return [partition = std::move(partition),
+            solve = std::move(solve_whole)](Coefficients &dst, const Coefficients &src)
+    {
+      const Communicator &ranks = partition->ranks();
+      Coefficients solution(partition->n_global());
+      solve(solution, ranks.all_gather(src));
+      std::copy_n(solution.data() + partition->first_of_rank()[ranks.rank()], dst.size(),
+                  dst.begin());
+    };
+  }
+
   LinearMap direct_solver(const SymmetricMatrix &matrix)
   {
     return is_narrow_band(matrix) ? factor_in_order<Eigen::NaturalOrdering<int>>(matrix)
                                   : factor_in_order<Eigen::AMDOrdering<int>>(matrix);
   }
 
+  bool is_cheap_to_repeat(const Partition &partition)
+  {
+    // Multigrid takes some 20 times the work, and the copies should stay within a few GiB.
+    const std::size_t n_ranks = partition.ranks().size();
+    return n_ranks == 1 || partition.n_global() * n_ranks <= 20000000;
+  }
+
   bool is_cheap_to_factor(const SymmetricMatrix &matrix, const unsigned int dim)
   {
+    if (dim == 1)
+      return is_cheap_to_repeat(*matrix.partition);
+    // With linear elements on one rank: 10⁶ unknowns in 2D and 30³ in 3D. All ranks repeat the
+    // work, so their number divides these limits.
     const Communicator &ranks = matrix.partition->ranks();
     const double entries = ranks.sum(static_cast<double>(matrix.values.size()));
-    // With linear elements: 10⁶ unknowns in 2D and 30³ in 3D; or, since all ranks do the same
-    // work, 25,000 and 17³.
-    if (ranks.size() == 1)
-      return dim == 1 || entries < (dim == 2 ? 1e7 : 8e5);
-    return entries < (dim < 3 ? 2.3e5 : 1.3e5);
+    return entries * ranks.size() < (dim == 2 ? 1e7 : 8e5);
   }
 } // namespace wellposed::internal::fe

@@ -65,12 +65,13 @@ namespace wellposed::internal::fe
         return product->mass_solver();
 
     // Where the factors fill in, the series in the scaled matrix soon catches up with them.
+    const Partition &partition = *unknowns.partition();
     const bool has_no_fill =
-        local_mesh.ranks.size() == 1 &&
-        (local_mesh.cells.dim == 1 || (local_mesh.continuity == Continuity::discontinuous &&
-                                       local_mesh.cells.constraints.empty()));
-    const std::size_t limit = local_mesh.cells.dim < 3 ? 25000 : 2000;
-    if (has_no_fill || unknowns.partition()->n_global() <= limit)
+        local_mesh.cells.dim == 1 || (local_mesh.continuity == Continuity::discontinuous &&
+                                      partition.n_global() == local_mesh.host.size);
+    const std::size_t limit = local_mesh.cells.dim < 3 ? 250000 : 2000;
+    if ((has_no_fill && is_cheap_to_repeat(partition)) ||
+        partition.n_global() * local_mesh.ranks.size() <= limit)
       return direct_solver(*matrix.matrix());
     return {};
   }
@@ -102,7 +103,7 @@ namespace wellposed::internal::fe
 
   const TensorProduct *Discretization::tensor_product() const
   {
-    const auto &product = factors.get([this] { return TensorProduct::find(local_mesh, shape); });
+    const auto &product = factors.get([this] { return TensorProduct::find(*this); });
     return product ? &*product : nullptr;
   }
 

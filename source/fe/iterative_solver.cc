@@ -11,6 +11,8 @@
 #include <ml_MultiLevelPreconditioner.h>
 
 #include <algorithm>
+#include <limits>
+#include <utility>
 
 namespace wellposed::internal::fe
 {
@@ -76,6 +78,10 @@ namespace wellposed::internal::fe
 
     LinearMap best_preconditioner(const SymmetricMatrix &matrix)
     {
+      // Epetra counts the entries of a rank in int.
+      const auto n_entries = static_cast<double>(matrix.values.size());
+      if (matrix.partition->ranks().max(n_entries) > std::numeric_limits<int>::max() / 2.)
+        throw TooLarge("Multigrid is limited to 2^30 matrix entries on a rank. Use more ranks.");
       int has_mpi = 0;
       if (MPI_Initialized(&has_mpi) == MPI_SUCCESS && has_mpi != 0)
         return [cycle = std::make_shared<MultigridCycle>(matrix)](

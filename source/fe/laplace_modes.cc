@@ -361,10 +361,12 @@ namespace wellposed::internal::fe
       for (unsigned int d = 0; d < space.mesh().cells.dim; ++d)
         loads.push_back(line_loads(product.axis(d), modes.n_orders(d)));
 
+      const std::size_t n_owned = space.unknowns.partition()->n_owned();
       std::vector<double> products;
       for (std::size_t i = 0; i < n_functions; ++i)
       {
-        std::vector<double> array = product.to_array(functions + i * space.mesh().host.size);
+        const Coefficients own(functions + i * n_owned, functions + (i + 1) * n_owned);
+        std::vector<double> array = product.to_array(space.mesh().ranks.all_gather(own));
         for (unsigned int d = 0; d < loads.size(); ++d)
           array = contract_first(array, loads[d], product.axis(d).mesh().host.size);
         for (const auto &[a, b, c] : modes.orders)

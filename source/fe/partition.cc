@@ -85,6 +85,8 @@ namespace wellposed::internal::fe
     std::partial_sum(first.begin(), first.end(), first.begin());
     if (n_global() == 0)
       throw InvalidInput("The space has no free unknown. Refine the mesh or constrain less.");
+    if (processes.max(static_cast<double>(n_local())) >= std::numeric_limits<int>::max())
+      throw TooLarge("One rank is limited to 2^31 unknowns. Use a coarser mesh.");
     if (processes.max(static_cast<double>(n_ghosts)) == 0)
       return;
     const Epetra_Map owned_map = map_of(owned, processes);

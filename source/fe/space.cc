@@ -161,18 +161,27 @@ namespace wellposed::internal::fe
       }
 
     private:
+      using AnyCell = typename dealii::DoFHandler<dim, spacedim>::cell_iterator;
+
       static constexpr std::size_t unlisted = std::numeric_limits<std::size_t>::max();
 
-      static auto ancestor_on(const int level, const Cell &cell)
+      static AnyCell ancestor_on(const int level, AnyCell ancestor)
       {
-        typename dealii::DoFHandler<dim, spacedim>::cell_iterator ancestor = cell;
         while (ancestor->level() > level)
           ancestor = ancestor->parent();
         return ancestor;
       }
 
-      std::uint64_t label_of(const Cell &cell) const
+      std::uint64_t label_of(const AnyCell &cell) const
       {
+        // The binary form of a CellId holds 20 levels in 3D, and a CellId itself no more than 30.
+        if (cell->level() > 20)
+        {
+          unsigned int child = 0;
+          while (cell->parent()->child_index(child) != cell->index())
+            ++child;
+          return hash(label_of(cell->parent()), child);
+        }
         auto bits = cell->id().template to_binary<dim>();
         // p4est has its own order of the coarse cells, which a serial mesh does not share.
         if (is_p4est)
@@ -286,11 +295,7 @@ namespace wellposed::internal::fe
                                   const dealii::DoFHandler<dim, spacedim> &dof_handler)
     {
       if (mesh.ranks.size() > 1)
-      {
-        dealii::IndexSet relevant;
-        dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
-        hanging.reinit(relevant);
-      }
+        hanging.reinit(dealii::DoFTools::extract_locally_relevant_dofs(dof_handler));
       if (dim > 1 && mesh.continuity != Continuity::discontinuous &&
           dof_handler.get_triangulation().n_levels() > 1)
         dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);

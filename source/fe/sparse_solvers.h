@@ -6,6 +6,9 @@ namespace wellposed::internal::fe
 {
   // Each function returns the solve with a positive definite matrix, and is collective.
 
+  /** Each rank gathers the whole right-hand side, calls @p solve_whole, and keeps its own part. */
+  LinearMap on_every_rank(std::shared_ptr<const Partition> partition, LinearMap solve_whole);
+
   /** By sparse Cholesky. Each rank factors the whole matrix. */
   LinearMap direct_solver(const SymmetricMatrix &matrix);
 
@@ -14,6 +17,9 @@ namespace wellposed::internal::fe
    * diagonal where the host has not initialized MPI, which ML needs.
    */
   LinearMap iterative_solver(SharedMatrix matrix);
+
+  /** Whether a solve without fill on every rank beats an iteration that the ranks share. */
+  bool is_cheap_to_repeat(const Partition &partition);
 
   /** Whether direct_solver() beats iterative_solver() on a mesh of dimension @p dim. */
   bool is_cheap_to_factor(const SymmetricMatrix &matrix, unsigned int dim);

@@ -3,9 +3,9 @@
 #include "algebra/blas.h"
 #include "fe/cell_mapping.h"
 #include "fe/discretization.h"
+#include "fe/parallel_ranges.h"
+#include "fe/separable_solver.h"
 #include "fe/sparse_solvers.h"
-
-#include <lapacke.h>
 
 #include <numeric>
 
@@ -98,15 +98,15 @@ namespace wellposed::internal::fe
       return mesh;
     }
 
-    /** The unknown at each place of an array of @p sizes; empty unless they match one to one. */
-    std::vector<std::size_t> arrange_unknowns(const LocalMesh &mesh, const FactoredElement &element,
-                                              const GridLines &lines, const NodeIndex &sizes)
+    /** The place of each owned unknown in an array of @p sizes; none if a cell is turned. */
+    std::vector<std::size_t> places_of_unknowns(const Discretization &space,
+                                                const FactoredElement &element,
+                                                const GridLines &lines, const NodeIndex &sizes)
     {
+      const LocalMesh &mesh = space.mesh();
       const CellTable &cells = mesh.cells;
-      if (sizes[0] * sizes[1] * sizes[2] != cells.n_free())
-        return {};
-      std::vector<std::size_t> unknown_at(cells.n_free());
-      for (std::size_t cell = 0; cell < cells.n_cells; ++cell)
+      std::vector<std::size_t> places(space.unknowns.partition()->n_owned());
+      for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
       {
         const Box box = bounding_box(cells, cell);
         const Position *vertices = &cells.nodes[cell * cells.geometry.size];
@@ -114,17 +114,17 @@ namespace wellposed::internal::fe
         for (unsigned int d = 0; d < cells.dim; ++d)
         {
           if (!(vertices[1U << d][d] - vertices[0][d] > box.side(d) / 2))
-            return {}; // The cell is turned.
+            return {};
           first[d] = interval_of(lines, box, d) * stride_of(mesh);
         }
         for (std::size_t i = 0; i < cells.element.size; ++i)
-        {
-          const auto [a, b, c] = element.factors[i];
-          unknown_at[first[0] + a + sizes[0] * (first[1] + b + sizes[1] * (first[2] + c))] =
-              mesh.dofs(cell)[i];
-        }
+          if (const std::size_t dof = mesh.dofs(cell)[i]; dof < places.size())
+          {
+            const auto [a, b, c] = element.factors[i];
+            places[dof] = first[0] + a + sizes[0] * (first[1] + b + sizes[1] * (first[2] + c));
+          }
       }
-      return unknown_at;
+      return places;
     }
 
     /** The transpose of the column-major @p matrix with @p n_rows rows. */
@@ -140,71 +140,22 @@ namespace wellposed::internal::fe
       return result;
     }
 
-    /** The 1D matrix of stiffness and boundary parts of @p form. */
-    SymmetricMatrix derivative_part(const Discretization &axis, const SobolevForm &form)
-    {
-      SymmetricMatrix matrix = SymmetricMatrix::from_diagonal(axis.unknowns.partition(), {});
-      matrix.add(form.stiffness, *axis.stiffness());
-      matrix.add(form.boundary, *axis.boundary());
-      return matrix;
-    }
-
-    /** K V = M V Λ with VᵀM V = I along one direction. */
-    struct AxisModes
-    {
-      std::vector<double> eigenvalues;
-      std::vector<double> vectors;
-      std::vector<double> transposed_vectors;
-    };
-
-    std::optional<AxisModes> diagonalize(const Discretization &axis, const SobolevForm &form)
+    /** Solves with the mass matrix of @p axis along the fastest direction of @p array. */
+    void solve_lines(std::vector<double> &array, const Discretization &axis)
     {
       const std::size_t n = axis.mesh().host.size;
-      const auto dense = [n](const SymmetricMatrix &matrix)
-      {
-        std::vector<double> entries(n * n);
-        matrix.for_each_entry([&](std::size_t row, std::size_t column, double value)
-                              { entries[row + column * n] = value; });
-        return entries;
-      };
-      AxisModes modes = {std::vector<double>(n), dense(derivative_part(axis, form)), {}};
-      std::vector<double> mass = dense(*axis.gram.matrix());
-      if (LAPACKE_dsygvd(LAPACK_COL_MAJOR, 1, 'V', 'L', n, modes.vectors.data(), n, mass.data(), n,
-                         modes.eigenvalues.data()) != 0)
-        return {};
-      // Each eigenvalue is wrong by a rounding error of the largest.
-      const double least = form.mass + modes.eigenvalues.front();
-      if (!(least > 1e-8 * modes.eigenvalues.back()))
-        return {};
-      modes.transposed_vectors = transposed(modes.vectors, n);
-      return modes;
-    }
-
-    /** The matrices K + shift · M of @p axis as the blocks of one band matrix. */
-    SymmetricMatrix shifted_blocks(const Discretization &axis, const SobolevForm &form,
-                                   const std::vector<double> &shifts)
-    {
-      const std::size_t n = axis.mesh().host.size;
-      const SymmetricMatrix derivatives = derivative_part(axis, form);
-      SymmetricMatrix blocks = {std::make_shared<Partition>(n * shifts.size()), {}, {}};
-      for (std::size_t k = 0; k < shifts.size(); ++k)
-      {
-        SymmetricMatrix block = derivatives;
-        block.add(shifts[k], *axis.gram.matrix());
-        for (std::size_t row = 0; row < n; ++row)
-          blocks.rows.starts.push_back(blocks.values.size() + block.rows.starts[row + 1]);
-        for (const std::uint32_t column : block.rows.indices)
-          blocks.rows.indices.push_back(column + k * n);
-        blocks.values.insert(blocks.values.end(), block.values.begin(), block.values.end());
-      }
-      return blocks;
-    }
-
-    void scatter(Coefficients &x, const std::vector<double> &array,
-                 const std::vector<std::size_t> &unknown_at)
-    {
-      for (std::size_t k = 0; k < array.size(); ++k)
-        x[unknown_at[k]] = array[k];
+      parallel_ranges(array.size() / n, (1U << 15U) / n + 1,
+                      [&](const std::size_t begin, const std::size_t end)
+                      {
+                        Coefficients line(n);
+                        Coefficients solution(n);
+                        for (std::size_t start = begin * n; start < end * n; start += n)
+                        {
+                          std::copy_n(&array[start], n, line.begin());
+                          axis.gram.solve(solution, line);
+                          std::copy_n(solution.begin(), n, &array[start]);
+                        }
+                      });
     }
   } // namespace
 
@@ -219,20 +170,23 @@ namespace wellposed::internal::fe
     return result;
   }
 
-  std::optional<TensorProduct> TensorProduct::find(const LocalMesh &mesh, const MeshShape &shape)
+  std::optional<TensorProduct> TensorProduct::find(const Discretization &space)
   {
+    const LocalMesh &mesh = space.mesh();
     const CellTable &cells = mesh.cells;
-    if (mesh.ranks.size() > 1 || cells.dim == 1 || cells.shape != CellShape::cube ||
-        mesh.n_components > 1 || !cells.constraints.empty() ||
-        mesh.continuity == Continuity::partial)
+    const Partition &partition = *space.unknowns.partition();
+    if (cells.dim == 1 || cells.shape != CellShape::cube || mesh.n_components > 1 ||
+        mesh.continuity == Continuity::partial || partition.n_global() != mesh.host.size ||
+        !is_cheap_to_repeat(partition))
       return {};
     const std::optional<FactoredElement> element = factor_element(cells);
-    const std::optional<GridLines> lines =
-        tensor_grid(mesh, shape, [&](const std::size_t cell) { return bounding_box(cells, cell); });
+    const std::optional<GridLines> lines = tensor_grid(
+        mesh, space.shape, [&](const std::size_t cell) { return bounding_box(cells, cell); });
     if (!element || !lines)
       return {};
 
     TensorProduct product;
+    product.partition = space.unknowns.partition();
     NodeIndex sizes = {1, 1, 1};
     for (unsigned int d = 0; d < cells.dim; ++d)
     {
@@ -240,91 +194,69 @@ namespace wellposed::internal::fe
           line_mesh(mesh, *element, (*lines)[d]), InnerProduct::mass));
       sizes[d] = product.axis(d).mesh().host.size;
     }
-    product.unknown_at =
-        std::make_shared<std::vector<std::size_t>>(arrange_unknowns(mesh, *element, *lines, sizes));
-    if (product.unknown_at->empty())
+    const std::vector<std::size_t> places =
+        mesh.ranks.all_gather(places_of_unknowns(space, *element, *lines, sizes));
+    if (places.size() != partition.n_global() || places.size() != sizes[0] * sizes[1] * sizes[2])
       return {};
+    std::vector<std::size_t> unknowns(places.size());
+    for (std::size_t unknown = 0; unknown < places.size(); ++unknown)
+      unknowns[places[unknown]] = unknown;
+    product.unknown_at = std::make_shared<std::vector<std::size_t>>(std::move(unknowns));
     return product;
   }
 
-  std::vector<double> TensorProduct::to_array(const double *x) const
+  std::vector<double> TensorProduct::to_array(const Coefficients &whole) const
   {
     std::vector<double> array(unknown_at->size());
     for (std::size_t k = 0; k < array.size(); ++k)
-      array[k] = x[(*unknown_at)[k]];
+      array[k] = whole[(*unknown_at)[k]];
     return array;
   }
 
   LinearMap TensorProduct::mass_solver() const
   {
-    return [product = *this](Coefficients &dst, const Coefficients &src)
-    {
-      std::vector<double> array = product.to_array(src.data());
-      for (const auto &line_space : product.axes)
-      {
-        const std::size_t n = line_space->mesh().host.size;
-        Coefficients line(n);
-        Coefficients solution(n);
-        for (std::size_t start = 0; start < array.size(); start += n)
-        {
-          std::copy_n(&array[start], n, line.begin());
-          line_space->gram.solve(solution, line);
-          std::copy_n(solution.begin(), n, &array[start]);
-        }
-        array = transposed(array, n);
-      }
-      scatter(dst, array, *product.unknown_at);
-    };
+    return on_every_rank(partition,
+                         [product = *this](Coefficients &dst, const Coefficients &src)
+                         {
+                           std::vector<double> array = product.to_array(src);
+                           for (const auto &line_space : product.axes)
+                           {
+                             solve_lines(array, *line_space);
+                             array = transposed(array, line_space->mesh().host.size);
+                           }
+                           for (std::size_t k = 0; k < array.size(); ++k)
+                             dst[(*product.unknown_at)[k]] = array[k];
+                         });
   }
 
   LinearMap TensorProduct::solver(const SobolevForm &form) const
   {
-    // In the eigenvectors of all directions but the longest, the form falls apart into band
-    // matrices along that one (Lynch, Rice and Thomas).
-    const std::size_t dim = axes.size();
+    std::vector<AxisMatrices> matrices;
     std::vector<std::size_t> sizes;
-    for (const auto &line_space : axes)
-      sizes.push_back(line_space->mesh().host.size);
-    const std::size_t longest = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
-
-    // The array is turned until the longest direction is the slowest.
-    std::size_t n_turned = 1;
-    for (std::size_t d = 0; d <= longest; ++d)
-      n_turned *= sizes[d];
-    const auto order = std::make_shared<std::vector<std::size_t>>();
-    for (std::size_t slow = 0; slow < n_turned; ++slow)
-      for (std::size_t place = slow; place < unknown_at->size(); place += n_turned)
-        order->push_back((*unknown_at)[place]);
-
-    const auto modes = std::make_shared<std::vector<AxisModes>>();
-    std::vector<double> shifts = {form.mass};
-    for (std::size_t d = (longest + 1) % dim; d != longest; d = (d + 1) % dim)
+    for (const auto &line : axes)
     {
-      std::optional<AxisModes> found = diagonalize(axis(d), form);
-      if (!found)
-        return {};
-      std::vector<double> sums;
-      for (const double eigenvalue : found->eigenvalues)
-        for (const double shift : shifts)
-          sums.push_back(shift + eigenvalue);
-      shifts = std::move(sums);
-      modes->push_back(std::move(*found));
+      AxisMatrices &own = matrices.emplace_back(AxisMatrices{
+          SymmetricMatrix::from_diagonal(line->unknowns.partition(), {}), line->gram.matrix()});
+      own.derivatives.add(form.stiffness, *line->stiffness());
+      own.derivatives.add(form.boundary, *line->boundary());
+      sizes.push_back(line->mesh().host.size);
     }
 
-    return [order, modes, n_longest = sizes[longest],
-            solve_bands = direct_solver(shifted_blocks(axis(longest), form, shifts))](
-               Coefficients &dst, const Coefficients &src)
-    {
-      std::vector<double> array(order->size());
-      for (std::size_t k = 0; k < array.size(); ++k)
-        array[k] = src[(*order)[k]];
-      for (const AxisModes &direction : *modes)
-        array = contract_first(array, direction.vectors, direction.eigenvalues.size());
-      solve_bands(dst, array);
-      array = transposed(dst, n_longest);
-      for (const AxisModes &direction : *modes)
-        array = contract_first(array, direction.transposed_vectors, direction.eigenvalues.size());
-      scatter(dst, transposed(array, n_longest), *order);
-    };
+    // The array is turned until the longest direction is the slowest.
+    const auto n_turned = sizes.rend() - std::max_element(sizes.rbegin(), sizes.rend());
+    std::rotate(matrices.begin(), matrices.begin() + n_turned, matrices.end());
+    const std::size_t n_slow = std::accumulate(sizes.begin(), sizes.begin() + n_turned,
+                                               std::size_t(1), std::multiplies<>());
+    std::vector<std::size_t> order;
+    order.reserve(unknown_at->size());
+    for (std::size_t slow = 0; slow < n_slow; ++slow)
+      for (std::size_t place = slow; place < unknown_at->size(); place += n_slow)
+        order.push_back((*unknown_at)[place]);
+
+    // A rank may round in its own way, but all must choose the same solver.
+    LinearMap solve = separable_solver(matrices, form.mass, std::move(order));
+    if (partition->ranks().min(solve ? 1 : 0) == 0)
+      return {};
+    return on_every_rank(partition, std::move(solve));
   }
 } // namespace wellposed::internal::fe

@@ -1,29 +1,30 @@
 #pragma once
 
 #include "algebra/geometry.h"
-#include "fe/local_mesh.h"
+#include "fe/partition.h"
 
 #include <memory>
 
 namespace wellposed::internal::fe
 {
   class Discretization;
-  struct MeshShape;
 
   /**
-   * A serial space in 2D or 3D that is the product of 1D spaces, such as FE_Q or FE_DGQ on a grid
-   * of boxes. Its matrices are sums of Kronecker products, and it solves with them without fill.
+   * A space in 2D or 3D that is the product of 1D spaces, such as FE_Q or FE_DGQ on a grid of
+   * boxes. Its matrices are sums of Kronecker products, and it solves with them without fill. Each
+   * rank solves the whole, so a space on many ranks is not taken for one.
    */
   class TensorProduct
   {
   public:
-    static std::optional<TensorProduct> find(const LocalMesh &mesh, const MeshShape &shape);
+    /** Collective, as are the solvers. */
+    static std::optional<TensorProduct> find(const Discretization &space);
 
     /** The 1D space along a direction. */
     const Discretization &axis(const unsigned int d) const { return *axes[d]; }
 
-    /** The coefficients @p x as an array whose first direction runs fastest. */
-    std::vector<double> to_array(const double *x) const;
+    /** The coefficients of all ranks as an array whose first direction runs fastest. */
+    std::vector<double> to_array(const Coefficients &whole) const;
 
     LinearMap mass_solver() const;
 
@@ -31,6 +32,7 @@ namespace wellposed::internal::fe
     LinearMap solver(const SobolevForm &form) const;
 
   private:
+    std::shared_ptr<const Partition> partition;
     std::vector<std::shared_ptr<const Discretization>> axes;
     /** The unknown at each place of the array. */
     std::shared_ptr<const std::vector<std::size_t>> unknown_at;

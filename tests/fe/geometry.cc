@@ -146,6 +146,15 @@ namespace wellposed::testing
       Mesh<3> solid;
       expect_fast_inverse(Space<3>(solid.box(cells, {1, 2, 3}, 1.2).with(FE_Q<3>(1))));
     }
+    // Uniform grids are solved in even and odd halves, and large ones in several chunks.
+    for (const auto &cells : {std::array{6U, 9U}, {9U, 5U}, {330U, 301U}})
+    {
+      Mesh<2> plane;
+      expect_fast_inverse(Space<2>(plane.box(cells, {3, 2}).with(FE_Q<2>(1))));
+    }
+    Mesh<3> uniform;
+    expect_fast_inverse(Space<3>(uniform.box({3, 5, 2}, {1, 2, 3}).with(FE_DGQ<3>(1))));
+    expect_fast_inverse(Space<3>(uniform.with(FE_Q<3>(2))));
     Mesh<2> graded;
     expect_inverse(Space<2>(graded.box({30, 30}, {1, 1}, 1.5).with(FE_Q<2>(1))), {1, 0.01, 0, {}});
   }

@@ -1,4 +1,5 @@
-#include <wellposed/algebra/host_vector.h>
+#include <wellposed/operators/integral_operator.h>
+#include <wellposed/solver/arnoldi_tikhonov.h>
 
 #include "fe/cell_table.h"
 #include "meshes.h"
@@ -16,6 +17,10 @@
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/lapack_full_matrix.h>
+
+#include <numeric>
+#include <random>
+#include <set>
 
 namespace wellposed::testing
 {
@@ -57,6 +62,46 @@ namespace wellposed::testing
       EXPECT_NEAR(dot(y, y) / space.inner_product(x, x), 1, 1e-13);
       space.solve_factor(z, y);
       EXPECT_LT(relative_difference(z, x), 1e-13);
+    }
+
+    /** Solves with the default options, before and after a random renumbering of the unknowns. */
+    template <int dim>
+    void expect_numbering_is_ignored(Mesh<dim> &mesh, const FiniteElement<dim> &fe,
+                                     const unsigned int seed)
+    {
+      SCOPED_TRACE(fe.get_name() + " with seed " + std::to_string(seed));
+      const auto solve = [&](std::vector<double> &x)
+      {
+        const Space<dim> space(mesh.dofs);
+        const IntegralOperator<dim> A(space, space,
+                                      [](const Point<dim> &s, const Point<dim> &t)
+                                      { return (2 + s[0]) / (1 + 4 * s.distance_square(t)); });
+        Coefficients data(space.size());
+        A.apply(data,
+                space.project(function<dim>([&](const Point<dim> &p)
+                                            { return std::sin(seed + 4 * p.norm_square()); })));
+        const Coefficients noise = space.white_noise(seed);
+        for (std::size_t i = 0; i < data.size(); ++i)
+          data[i] += 1e-3 * noise[i];
+        return ArnoldiTikhonov<std::vector<double>>().solve(A, x, space.to_host(data));
+      };
+
+      std::vector<types::global_dof_index> new_index(mesh.with(fe).n_dofs());
+      std::iota(new_index.begin(), new_index.end(), 0);
+      std::shuffle(new_index.begin(), new_index.end(), std::mt19937(seed));
+      std::vector<double> before;
+      std::vector<double> after;
+      const Report reference = solve(before);
+      mesh.dofs.renumber_dofs(new_index);
+      const Report report = solve(after);
+
+      std::vector<double> restored(after.size());
+      for (std::size_t i = 0; i < after.size(); ++i)
+        restored[i] = after[new_index[i]];
+      EXPECT_LT(relative_difference(restored, before), 1e-8);
+      EXPECT_EQ(report.penalty, reference.penalty);
+      EXPECT_NEAR(report.alpha.value() / reference.alpha.value(), 1, 1e-8);
+      EXPECT_NEAR(report.bound.value().total / reference.bound.value().total, 1, 1e-4);
     }
 
     void expect_dense_extremes(const HilbertSpace &space)
@@ -243,6 +288,29 @@ namespace wellposed::testing
     EXPECT_NEAR(measure(1, true), reference, 1e-12);
     EXPECT_NEAR(measure(1e-9, true), reference, 1e-12);
     EXPECT_NEAR(measure(1e9, false), reference, 1e-12);
+  }
+
+  TEST(Space, SolutionsIgnoreTheNumberingOfTheUnknowns)
+  {
+    for (unsigned int seed = 1; seed <= 3; ++seed)
+    {
+      Mesh<1> line;
+      line.box({20 + 7 * seed}, {1}, 1.03).refine_corner(seed);
+      expect_numbering_is_ignored(line, FE_Q<1>(seed), seed);
+      expect_numbering_is_ignored(line, FE_DGQ<1>(seed - 1), seed);
+      Mesh<2> plane;
+      plane.box({5, 4 + seed}, {1, 1}).refine_corner(seed - 1);
+      expect_numbering_is_ignored(plane, FE_Q<2>(1), seed);
+    }
+  }
+
+  TEST(Space, RefinementMayGoDeeperThanACellId)
+  {
+    Mesh<1> mesh;
+    const Space<1> space(mesh.box({1}, {1}).refine_corner(45).with(FE_DGQ<1>(1)));
+    const std::vector<std::uint64_t> labels = space.labels();
+    EXPECT_EQ(std::set(labels.begin(), labels.end()).size(), 2 * 46U);
+    EXPECT_NEAR(space.norm(space.project(Functions::ConstantFunction<1>(2))), 2, 1e-13);
   }
 
   TEST(Space, DiagonalInnerProducts)
