@@ -3,6 +3,7 @@
 #include <wellposed/algebra/exceptions.h>
 
 #include "algebra/text.h"
+#include "fe/mesh_shape.h"
 
 namespace wellposed::internal::fe
 {
@@ -68,8 +69,25 @@ namespace wellposed::internal::fe
   {
   }
 
+  CellMapping::CellMapping(const CellTable &table, const MeshShape &shape) : CellMapping(table)
+  {
+    is_affine = shape.is_affine;
+  }
+
+  const Frame &CellMapping::affine_frame(const std::size_t cell)
+  {
+    if (known_cell != cell)
+    {
+      known_cell = cell;
+      known_frame = linearized(cell, {});
+    }
+    return known_frame;
+  }
+
   Position CellMapping::point(const std::size_t cell, const Position &xi)
   {
+    if (is_affine)
+      return affine_frame(cell)(xi);
     cells.geometry.values(xi, values.data());
     const Position *nodes = &cells.nodes[cell * values.size()];
     Position offset = {};
@@ -79,6 +97,14 @@ namespace wellposed::internal::fe
   }
 
   Frame CellMapping::frame(const std::size_t cell, const Position &xi)
+  {
+    if (!is_affine)
+      return linearized(cell, xi);
+    const Frame &whole = affine_frame(cell);
+    return {whole.dim, whole(xi), whole.axes};
+  }
+
+  Frame CellMapping::linearized(const std::size_t cell, const Position &xi)
   {
     cells.geometry.values(xi, values.data());
     cells.geometry.gradients(xi, gradients.data());

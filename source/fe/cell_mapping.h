@@ -4,6 +4,7 @@
 
 namespace wellposed::internal::fe
 {
+  struct MeshShape;
   /** Values and gradients of polynomials at fixed points, those of a point next to each other. */
   class Tabulation
   {
@@ -32,6 +33,9 @@ namespace wellposed::internal::fe
   public:
     explicit CellMapping(const CellTable &table);
 
+    /** Faster where @p shape says that the cells are affine. */
+    CellMapping(const CellTable &table, const MeshShape &shape);
+
     Position point(std::size_t cell, const Position &xi);
     Frame frame(std::size_t cell, const Position &xi);
 
@@ -39,7 +43,14 @@ namespace wellposed::internal::fe
     Position reference_point(std::size_t cell, const Position &target);
 
   private:
+    Frame linearized(std::size_t cell, const Position &xi);
+    const Frame &affine_frame(std::size_t cell);
+
     const CellTable &cells;
+    bool is_affine = false;
+    /** The last affine cell that was asked for, and its mapping. */
+    std::optional<std::size_t> known_cell;
+    Frame known_frame;
     Position middle;
     std::vector<double> values;
     std::vector<Position> gradients;

@@ -18,10 +18,8 @@ namespace wellposed::internal::fe
     public:
       /** Collective. */
       AdaptiveQuadrature(const Discretization &space, const PointValues &function)
-          : mesh(space.mesh()), cells(mesh.cells), f(function), mapping(cells),
-            max_parts(
-                std::max<std::size_t>(cells.dim == 1 ? 40 : 16, 200000 / space.shape.n_cells)),
-            values(mesh.n_components)
+          : mesh(space.mesh()), cells(mesh.cells), f(function), mapping(cells, space.shape),
+            max_parts(std::max<std::size_t>(cells.dim == 1 ? 40 : 16, 200000 / space.shape.n_cells))
       {
         const unsigned int n = std::max(3U, cells.element.degree + cells.geometry.degree + 1) +
                                (space.shape.n_cells < 10000 && cells.dim < 3 ? 2 : 0) +
@@ -47,7 +45,7 @@ namespace wellposed::internal::fe
             Position xi = {};
             const double weight = locate(part, gauss.points[q], xi) * gauss.weights[q];
             visit(xi, weight * mapping.frame(cell, xi).measure(),
-                  &samples[part.first_sample + q * values.size()]);
+                  &samples[part.first_sample + q * mesh.n_components]);
           }
       }
 
@@ -65,12 +63,15 @@ namespace wellposed::internal::fe
 
       void measure_function()
       {
-        const std::vector<Position> points = test_points(cells.dim, cells.shape);
+        const std::vector<Position> choices = test_points(cells.dim, cells.shape);
         for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
         {
-          f(mapping.point(cell, points[mesh.cell_labels[cell] % points.size()]), values.data());
-          for (const double value : values)
+          points.push_back(mapping.point(cell, choices[mesh.cell_labels[cell] % choices.size()]));
+          if (points.size() < point_batch && cell + 1 < mesh.n_owned_cells)
+            continue;
+          for (const double value : f(points))
             scale = std::max(scale, std::abs(value));
+          points.clear();
         }
       }
 
@@ -84,35 +85,51 @@ namespace wellposed::internal::fe
         return jacobian;
       }
 
+      /** Appends the points of @p rule on a part, and their weights on the reference cell. */
+      void lay_out(const ReferenceRule &rule, const std::size_t cell, const Part &part)
+      {
+        for (std::size_t q = 0; q < rule.size(); ++q)
+        {
+          Position xi = {};
+          weights.push_back(locate(part, rule.points[q], xi) * rule.weights[q]);
+          points.push_back(mapping.point(cell, xi));
+        }
+      }
+
       /** The factor that is odd about the middle makes odd functions count too. */
-      double sum_by(const ReferenceRule &rule, const std::size_t cell, const Part &part,
-                    double &size)
+      double sum_by(const ReferenceRule &rule, const std::vector<double> &values,
+                    const std::size_t first, double &size) const
       {
         double sum = 0;
         for (std::size_t q = 0; q < rule.size(); ++q)
         {
-          Position xi = {};
-          const double weight = locate(part, rule.points[q], xi) * rule.weights[q];
-          f(mapping.point(cell, xi), values.data());
+          const double weight = weights[first + q];
           double mixture = 0;
-          for (const double value : values)
+          for (unsigned int c = 0; c < mesh.n_components; ++c)
           {
+            const double value = values[(first + q) * mesh.n_components + c];
             mixture = M_SQRT1_2 * mixture + value;
             size += weight * std::abs(value);
           }
           sum += weight * mixture * (1 + dot(rule.points[q], {0.37, 0.23, 0.11}));
-          if (&rule == &gauss)
-            samples.insert(samples.end(), values.begin(), values.end());
         }
         return sum;
       }
 
       void add_part(const std::size_t cell, Part part)
       {
+        points.clear();
+        weights.clear();
+        lay_out(gauss, cell, part);
+        lay_out(lobatto, cell, part);
+        const std::vector<double> &values = f(points);
         part.first_sample = samples.size();
+        samples.insert(samples.end(), values.begin(),
+                       values.begin() + gauss.size() * mesh.n_components);
+
         double size = 0;
-        const double difference =
-            sum_by(gauss, cell, part, size) - sum_by(lobatto, cell, part, size);
+        const double by_gauss = sum_by(gauss, values, 0, size);
+        const double difference = by_gauss - sum_by(lobatto, values, gauss.size(), size);
         const bool can_be_halved = part.side > 0x1p-36;
         part.error = can_be_halved ? std::abs(difference) - 1e-9 * std::max(scale, size) : 0;
         parts.push_back(part);
@@ -145,7 +162,8 @@ namespace wellposed::internal::fe
       ReferenceRule gauss;
       ReferenceRule lobatto;
       double scale = 0;
-      std::vector<double> values;
+      std::vector<Position> points;
+      std::vector<double> weights;
       /** A heap with the worst part on top. */
       std::vector<Part> parts;
       std::vector<double> samples;
@@ -220,18 +238,29 @@ namespace wellposed::internal::fe
     const Tabulation geometry(cells.geometry, cells.unit_support_points);
     Coefficients x(space.unknowns.partition()->n_owned());
     std::vector<bool> is_set(x.size());
-    std::vector<double> values(mesh.n_components);
+    std::vector<Position> points;
+    // For each point: its unknown, and the component of that.
+    std::vector<std::pair<std::size_t, unsigned int>> targets;
     mesh.ranks.fail_together(
         [&]
         {
           for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
+          {
             for (std::size_t i = 0; i < cells.element.size; ++i)
               if (const std::size_t dof = mesh.dofs(cell)[i]; dof < x.size() && !is_set[dof])
               {
-                f(frame_at(cells, cell, geometry, i).origin, values.data());
-                x[dof] = values[mesh.components[i]];
+                points.push_back(frame_at(cells, cell, geometry, i).origin);
+                targets.emplace_back(dof, mesh.components[i]);
                 is_set[dof] = true;
               }
+            if (points.size() < point_batch && cell + 1 < mesh.n_owned_cells)
+              continue;
+            const std::vector<double> &values = f(points);
+            for (std::size_t k = 0; k < points.size(); ++k)
+              x[targets[k].first] = values[k * mesh.n_components + targets[k].second];
+            points.clear();
+            targets.clear();
+          }
         });
     return x;
   }

@@ -9,8 +9,15 @@ namespace wellposed::internal::fe
 {
   class Discretization;
 
-  /** Writes all components of a function at a point, or throws if one is not finite. */
-  using PointValues = std::function<void(const Position &x, double *values)>;
+  /**
+   * All components of a function, for one point after the other. Throws if one is not finite. The
+   * result lasts until the next call. A formula is much faster on many points than on one.
+   */
+  using PointValues =
+      std::function<const std::vector<double> &(const std::vector<Position> &points)>;
+
+  /** Enough points to make the cost of a call negligible. */
+  inline constexpr std::size_t point_batch = 256;
 
   // The work behind the members of Space with these names. All of it is collective.
   Coefficients project(const Discretization &space, const PointValues &f);

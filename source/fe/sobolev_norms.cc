@@ -42,13 +42,13 @@ namespace wellposed::internal::fe
     class InterpolantSeminorms
     {
     public:
-      InterpolantSeminorms(const LocalMesh &local_mesh, const unsigned int degree)
-          : mesh(local_mesh), mapping(mesh.cells),
+      InterpolantSeminorms(const Discretization &space, const unsigned int degree)
+          : mesh(space.mesh()), is_affine(space.shape.is_affine), mapping(mesh.cells, space.shape),
             nodes(lattice(mesh.cells.dim, mesh.cells.shape, degree)),
             basis(lagrange_basis(mesh.cells.dim, mesh.cells.shape, degree, nodes)),
             rule(gauss_rule(mesh.cells.dim, mesh.cells.shape, degree + 1)),
-            at_points(basis, rule.points), at_nodes(basis, nodes),
-            values(nodes.size() * mesh.n_components), duals(nodes.size()), gradients(nodes.size())
+            at_points(basis, rule.points), at_nodes(basis, nodes), points(nodes.size()),
+            duals(nodes.size()), gradients(nodes.size())
       {
       }
 
@@ -83,24 +83,33 @@ namespace wellposed::internal::fe
       {
         for (std::size_t k = 0; k < nodes.size(); ++k)
         {
-          const Frame frame = mapping.frame(cell, part(nodes[k]));
-          f(frame.origin, &values[k * mesh.n_components]);
-          duals[k] = frame.after(part).dual();
+          const Position xi = part(nodes[k]);
+          points[k] = mapping.point(cell, xi);
+          duals[k] = is_affine && k > 0 ? duals[0] : mapping.frame(cell, xi).after(part).dual();
         }
+        values = f(points);
         for (unsigned int component = 0; component < mesh.n_components; ++component)
         {
           for (std::size_t k = 0; k < nodes.size(); ++k)
             gradients[k] = duals[k].direction(reference_gradient(at_nodes.gradients(k), component));
+          Frame dual;
+          double measure = 0;
           for (std::size_t q = 0; q < rule.size(); ++q)
-            add_point(sums, mapping.frame(cell, part(rule.points[q])).after(part), q, component);
+          {
+            if (q == 0 || !is_affine)
+            {
+              const Frame frame = mapping.frame(cell, part(rule.points[q])).after(part);
+              dual = frame.dual();
+              measure = frame.measure();
+            }
+            add_point(sums, dual, rule.weights[q] * measure, q, component);
+          }
         }
       }
 
-      void add_point(Seminorms &sums, const Frame &frame, const std::size_t q,
+      void add_point(Seminorms &sums, const Frame &dual, const double weight, const std::size_t q,
                      const unsigned int component) const
       {
-        const double weight = rule.weights[q] * frame.measure();
-        const Frame dual = frame.dual();
         const Position *shapes = at_points.gradients(q);
         const Position gradient = dual.direction(reference_gradient(shapes, component));
         sums[0] += weight * dot(gradient, gradient);
@@ -115,12 +124,14 @@ namespace wellposed::internal::fe
       }
 
       const LocalMesh &mesh;
+      bool is_affine;
       CellMapping mapping;
       std::vector<Position> nodes;
       PolynomialBasis basis;
       ReferenceRule rule;
       Tabulation at_points;
       Tabulation at_nodes;
+      std::vector<Position> points;
       std::vector<double> values;
       std::vector<Frame> duals;
       std::vector<Position> gradients;
@@ -130,8 +141,9 @@ namespace wellposed::internal::fe
      * What thin slivers around the inner faces add to the seminorms, by difference quotients. That
      * is next to nothing unless the function has a jump or a kink there, which no cell can see.
      */
-    Seminorms on_slivers(const LocalMesh &mesh, const PointValues &f, const double thickness)
+    Seminorms on_slivers(const Discretization &space, const PointValues &f, const double thickness)
     {
+      const LocalMesh &mesh = space.mesh();
       const CellTable &cells = mesh.cells;
       const std::size_t n_faces = mesh.reference_faces.size();
       std::vector<bool> is_on_boundary(mesh.n_owned_cells * n_faces);
@@ -140,33 +152,46 @@ namespace wellposed::internal::fe
 
       const Position on_face = test_points(cells.dim - 1, cells.shape).front();
       const Position middle = centre(cells.dim, cells.shape);
-      CellMapping mapping(cells);
-      std::array<std::vector<double>, 3> values;
-      values.fill(std::vector<double>(mesh.n_components));
+      CellMapping mapping(cells, space.shape);
+      // Three points across each face, and the face's measure.
+      std::vector<Position> points;
+      std::vector<double> areas;
       Seminorms sums = {};
-      const auto add_face = [&](const std::size_t cell, const Frame &face)
+      const auto add_face = [&](const std::size_t k, const double *values)
       {
-        const Frame frame = mapping.frame(cell, face(on_face));
-        const Position step = frame.direction(thickness * (face(on_face) - middle));
-        for (unsigned int k = 0; k < 3; ++k)
-          f(frame.origin + (k - 1.) * step, values[k].data());
-        const double h = length(step);
-        const double volume = h * frame.after(face).measure();
-        for (unsigned int c = 0; c < mesh.n_components; ++c)
+        const Position &origin = points[3 * k + 1];
+        const double h = length(points[3 * k + 2] - origin);
+        for (unsigned int c = 0, n = mesh.n_components; c < n && h > 0; ++c)
         {
-          const double slope = std::abs(values[2][c] - values[0][c]) / (2 * h);
-          const double noise = 1e-13 * (std::abs(values[1][c]) + slope * length(frame.origin));
-          const double bend = std::abs(values[2][c] - 2 * values[1][c] + values[0][c]);
-          sums[0] += volume * std::pow(std::max(0., slope - noise / h), 2);
-          sums[1] += volume * std::pow(std::max(0., bend - noise) / (h * h), 2);
+          const double slope = std::abs(values[2 * n + c] - values[c]) / (2 * h);
+          const double noise = 1e-13 * (std::abs(values[n + c]) + slope * length(origin));
+          const double bend = std::abs(values[2 * n + c] - 2 * values[n + c] + values[c]);
+          sums[0] += h * areas[k] * std::pow(std::max(0., slope - noise / h), 2);
+          sums[1] += h * areas[k] * std::pow(std::max(0., bend - noise) / (h * h), 2);
         }
       };
       mesh.ranks.fail_together(
           [&]
           {
             for (std::size_t k = 0; k < is_on_boundary.size(); ++k)
+            {
               if (!is_on_boundary[k])
-                add_face(k / n_faces, mesh.reference_faces[k % n_faces]);
+              {
+                const Frame &face = mesh.reference_faces[k % n_faces];
+                const Frame frame = mapping.frame(k / n_faces, face(on_face));
+                const Position step = frame.direction(thickness * (face(on_face) - middle));
+                points.insert(points.end(),
+                              {frame.origin - step, frame.origin, frame.origin + step});
+                areas.push_back(frame.after(face).measure());
+              }
+              if (points.size() < point_batch && k + 1 < is_on_boundary.size())
+                continue;
+              const std::vector<double> &values = f(points);
+              for (std::size_t face = 0; face < areas.size(); ++face)
+                add_face(face, &values[3 * face * mesh.n_components]);
+              points.clear();
+              areas.clear();
+            }
           });
       mesh.ranks.sum(sums.data(), sums.size());
       return sums;
@@ -187,9 +212,9 @@ namespace wellposed::internal::fe
     const auto parts = static_cast<unsigned int>(std::ceil(std::pow(shortfall, 1. / dim)));
     const bool is_fine = shortfall < 0.1;
     const unsigned int degree = is_fine || dim == 3 ? 3 : 4;
-    const Seminorms coarse = InterpolantSeminorms(mesh, degree - 1).of(f, parts);
-    const Seminorms fine = InterpolantSeminorms(mesh, degree).of(f, is_fine ? 1 : 2 * parts + 1);
-    const Seminorms slivers = on_slivers(mesh, f, 1e-3 / parts);
+    const Seminorms coarse = InterpolantSeminorms(space, degree - 1).of(f, parts);
+    const Seminorms fine = InterpolantSeminorms(space, degree).of(f, is_fine ? 1 : 2 * parts + 1);
+    const Seminorms slivers = on_slivers(space, f, 1e-3 / parts);
 
     constexpr Seminorms tolerance = {0.02, 0.005};
     const double extent = space.geometry.extent();

@@ -361,17 +361,28 @@ namespace wellposed::internal::fe
         throw InvalidInput(text("The function has ", f.n_components,
                                 " components, but the element has ", n_components,
                                 ". Give it as many."));
-      return [&f, all = dealii::Vector<double>(n_components)](const Position &x,
-                                                              double *values) mutable
+      return [&f, points = std::vector<dealii::Point<spacedim>>(), values = std::vector<double>(),
+              vectors = std::vector<dealii::Vector<double>>()](
+                 const std::vector<Position> &positions) mutable -> const std::vector<double> &
       {
-        if (all.size() == 1)
-          all[0] = f.value(to_point<spacedim>(x));
-        else
-          f.vector_value(to_point<spacedim>(x), all);
-        for (const double value : all)
-          if (!std::isfinite(*values++ = value))
-            throw InvalidInput(text("The function is ", value, " at (", to_point<spacedim>(x),
+        const unsigned int n = f.n_components;
+        points.resize(positions.size());
+        std::transform(positions.begin(), positions.end(), points.begin(), to_point<spacedim>);
+        values.resize(n * points.size());
+        if (n == 1 && !points.empty())
+          f.value_list(points, values);
+        else if (!points.empty())
+        {
+          vectors.resize(points.size(), dealii::Vector<double>(n));
+          f.vector_value_list(points, vectors);
+          for (std::size_t k = 0; k < points.size(); ++k)
+            std::copy_n(vectors[k].begin(), n, &values[k * n]);
+        }
+        for (std::size_t k = 0; k < values.size(); ++k)
+          if (!std::isfinite(values[k]))
+            throw InvalidInput(text("The function is ", values[k], " at (", points[k / n],
                                     "). It must be finite on the whole mesh."));
+        return values;
       };
     }
   } // namespace
