@@ -1,210 +1,33 @@
-// Before deal.II, whose macro Assert is the name of a function here.
-#include <gmock/gmock.h>
+// First, since it brings GoogleMock before deal.II.
+#include "host.h"
 
 #include <wellposed/fe/mass_matrix_space.h>
 #include <wellposed/fe/sample_space.h>
-#include <wellposed/operators/user_operator.h>
-#include <wellposed/solver/arnoldi_tikhonov.h>
+#include <wellposed/operators/integral_operator.h>
 
 #include "fe/discretization.h"
-#include "fe/meshes.h"
 #include "fe/sparse_solvers.h"
-
-#include <deal.II/base/quadrature_lib.h>
-#include <deal.II/distributed/fully_distributed_tria.h>
-#include <deal.II/distributed/shared_tria.h>
-#include <deal.II/distributed/tria.h>
-#include <deal.II/dofs/dof_tools.h>
-#include <deal.II/fe/fe_values.h>
-#include <deal.II/grid/tria_description.h>
-#include <deal.II/lac/affine_constraints.h>
-#include <deal.II/lac/solver_control.h>
-#include <deal.II/lac/trilinos_solver.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
-#include <deal.II/lac/trilinos_vector.h>
 
 #include <map>
 
+namespace
+{
+  unsigned int n_reductions = 0;
+}
+
+// MPI's profiling interface lets a program count the calls of the libraries that it loads. The
+// parentheses keep PETSc's macro of this name away.
+int(MPI_Allreduce)(const void *in, void *out, int count, MPI_Datatype type, MPI_Op op,
+                   MPI_Comm comm)
+{
+  ++n_reductions;
+  return PMPI_Allreduce(in, out, count, type, op, comm);
+}
+
 namespace wellposed::testing
 {
-  using namespace dealii;
-  using TrilinosVector = TrilinosWrappers::MPI::Vector;
-
   namespace
   {
-    enum class Split
-    {
-      serial,
-      shared,
-      p4est,
-      fully_distributed
-    };
-
-    struct Layout
-    {
-      Split split;
-      /** Before the cells near the origin are refined. */
-      unsigned int cells_per_direction;
-      unsigned int local_refinements;
-      MPI_Comm communicator = MPI_COMM_WORLD;
-
-      Layout serial() const
-      {
-        return {Split::serial, cells_per_direction, local_refinements, MPI_COMM_SELF};
-      }
-    };
-
-    template <int dim>
-    void fill(Triangulation<dim> &mesh, const Layout &layout)
-    {
-      GridGenerator::subdivided_hyper_cube(mesh, layout.cells_per_direction);
-      for (unsigned int level = 0; level < layout.local_refinements; ++level)
-      {
-        for (const auto &cell : mesh.active_cell_iterators())
-          if (cell->center().norm() < 0.5 / (1 + 3 * level))
-            cell->set_refine_flag();
-        mesh.execute_coarsening_and_refinement();
-      }
-    }
-
-    /** With more ranks than cells, this leaves some in the middle and at the end without any. */
-    template <int dim>
-    void deal_out_cells(const Triangulation<dim> &mesh, const MPI_Comm communicator)
-    {
-      for (const auto &cell : mesh.active_cell_iterators())
-        cell->set_subdomain_id(cell->active_cell_index() *
-                               Utilities::MPI::n_mpi_processes(communicator) /
-                               mesh.n_active_cells());
-    }
-
-    template <int dim>
-    std::unique_ptr<Triangulation<dim>> make_mesh(const Layout &layout)
-    {
-      std::unique_ptr<Triangulation<dim>> mesh = std::make_unique<Triangulation<dim>>();
-      if (layout.split == Split::shared)
-      {
-        using Shared = parallel::shared::Triangulation<dim>;
-        mesh = std::make_unique<Shared>(layout.communicator, Triangulation<dim>::none, false,
-                                        Shared::partition_custom_signal);
-        const auto deal = [&own = *mesh, layout] { deal_out_cells(own, layout.communicator); };
-        mesh->signals.create.connect(deal);
-        mesh->signals.post_refinement.connect(deal);
-      }
-      if constexpr (dim > 1)
-        if (layout.split == Split::p4est)
-          mesh = std::make_unique<parallel::distributed::Triangulation<dim>>(layout.communicator);
-      fill(*mesh, layout);
-      if (layout.split != Split::fully_distributed)
-        return mesh;
-      deal_out_cells(*mesh, layout.communicator);
-      auto part =
-          std::make_unique<parallel::fullydistributed::Triangulation<dim>>(layout.communicator);
-      part->create_triangulation(
-          TriangulationDescription::Utilities::create_description_from_triangulation(
-              *mesh, layout.communicator));
-      return part;
-    }
-
-    template <int dim>
-    double source(const Point<dim> &p)
-    {
-      return std::exp(-8 * p.distance_square(0.4 * Point<dim>::unit_vector(0))) + p[dim - 1];
-    }
-
-    /** A host's set-up, and the operator f ↦ u with u + 0.1 ∂u/∂x − 0.02 Δu = f. */
-    template <int dim>
-    struct Host
-    {
-      Host(const Layout &layout, const FiniteElement<dim> &fe)
-          : communicator(layout.communicator), mesh(make_mesh<dim>(layout)), dofs(*mesh)
-      {
-        dofs.distribute_dofs(fe);
-        DoFTools::extract_locally_relevant_dofs(dofs, relevant);
-        constraints.reinit(relevant);
-        DoFTools::make_hanging_node_constraints(dofs, constraints);
-        constraints.close();
-        space.emplace(dofs, constraints);
-      }
-
-      void assemble(TrilinosWrappers::SparseMatrix &matrix, const double drift,
-                    const double diffusion) const
-      {
-        const IndexSet &owned = dofs.locally_owned_dofs();
-        TrilinosWrappers::SparsityPattern pattern(owned, communicator);
-        DoFTools::make_sparsity_pattern(dofs, pattern, constraints, false,
-                                        mesh->locally_owned_subdomain());
-        pattern.compress();
-        matrix.reinit(pattern);
-        FEValues<dim> values(dofs.get_fe(), QGauss<dim>(3),
-                             update_values | update_gradients | update_JxW_values);
-        std::vector<types::global_dof_index> indices(values.dofs_per_cell);
-        for (const auto &cell : dofs.active_cell_iterators())
-          if (cell->is_locally_owned())
-          {
-            values.reinit(cell);
-            FullMatrix<double> local(indices.size());
-            for (const unsigned int q : values.quadrature_point_indices())
-              for (const unsigned int i : values.dof_indices())
-                for (const unsigned int j : values.dof_indices())
-                  local(i, j) += (values.shape_value(i, q) * (values.shape_value(j, q) +
-                                                              drift * values.shape_grad(j, q)[0]) +
-                                  diffusion * values.shape_grad(i, q) * values.shape_grad(j, q)) *
-                                 values.JxW(q);
-            cell->get_dof_indices(indices);
-            constraints.distribute_local_to_global(local, indices, matrix);
-          }
-        matrix.compress(VectorOperation::add);
-      }
-
-      /** Sets x from noisy data of source(). @p after_solve may spoil each application. */
-      Report solve(const SolverOptions &options,
-                   const std::function<void(TrilinosVector &)> &after_solve = {},
-                   const Observer &observer = {})
-      {
-        TrilinosWrappers::SparseMatrix mass;
-        TrilinosWrappers::SparseMatrix system;
-        assemble(mass, 0, 0);
-        assemble(system, 0.1, 0.02);
-        SolverControl control;
-        TrilinosWrappers::SolverDirect inverse(control);
-        inverse.initialize(system);
-        bool has_data = false;
-        const auto forward = [&](TrilinosVector &u, const TrilinosVector &f)
-        {
-          TrilinosVector load(u);
-          mass.vmult(load, f);
-          inverse.solve(u, load);
-          if (has_data && after_solve)
-            after_solve(u);
-        };
-        const UserOperator A = from_coefficient_map<TrilinosVector>(*space, *space, forward);
-
-        Coefficients data(space->local_size());
-        A.apply(data, space->project(function<dim>(source<dim>)));
-        const Coefficients noise = space->white_noise(1);
-        const double factor = 1e-3 / space->norm(noise);
-        for (std::size_t i = 0; i < data.size(); ++i)
-          data[i] += factor * noise[i];
-        TrilinosVector y;
-        from_coefficients(*space, data, y);
-        has_data = true;
-
-        ArnoldiTikhonov<TrilinosVector> solver(options);
-        if (observer)
-          solver.connect(observer);
-        return solver.solve(A, x, y);
-      }
-
-      MPI_Comm communicator;
-      std::unique_ptr<Triangulation<dim>> mesh;
-      DoFHandler<dim> dofs;
-      IndexSet relevant;
-      AffineConstraints<double> constraints;
-      std::optional<Space<dim>> space;
-      TrilinosVector x;
-    };
-
     /** Compares @p x with @p reference of a serial space, unknown by unknown. */
     void expect_same(const HilbertSpace &space, const Coefficients &x, const HilbertSpace &serial,
                      const Coefficients &reference, const double tolerance)
@@ -279,14 +102,32 @@ namespace wellposed::testing
       expect_same(space, smoothed(space), serial, smoothed(serial), 1e-11);
     }
 
+    /** Smooth, and neither symmetric nor a convolution. */
     template <int dim>
-    void expect_serial_solution(const Layout &layout, const SolverOptions &options)
+    IntegralOperator<dim> blur(const Space<dim> &space, const Compression compression)
     {
+      const auto kernel = [](const Point<dim> &s, const Point<dim> &t)
+      { return (2 + s[0]) / (1 + 6 * s.distance_square(t)); };
+      IntegralOperatorOptions options;
+      options.compression = compression;
+      return {space, space, kernel, options};
+    }
+
+    /** Solves with the host's PDE, or with an integral operator that is stored as @p integral says.
+     */
+    template <int dim>
+    void expect_serial_solution(const Layout &layout, const SolverOptions &options,
+                                const std::optional<Compression> integral = {})
+    {
+      const auto solve = [&](Host<dim> &host) {
+        return integral ? host.solve_with(blur(*host.space, *integral), options)
+                        : host.solve(options);
+      };
       const FE_Q<dim> fe(1);
       Host<dim> parallel(layout, fe);
       Host<dim> alone(layout.serial(), fe);
-      const Report report = parallel.solve(options);
-      const Report reference = alone.solve(options);
+      const Report report = solve(parallel);
+      const Report reference = solve(alone);
       EXPECT_EQ(report.steps, reference.steps);
       EXPECT_EQ(report.penalty, reference.penalty);
       EXPECT_NEAR(report.alpha.value() / reference.alpha.value(), 1, 1e-8);
@@ -331,6 +172,15 @@ namespace wellposed::testing
       expect_serial_space({split, 6, 2}, FE_DGQ<2>(1));
     }
     expect_serial_space({Split::p4est, 3, 1}, FE_Q<3>(1));
+  }
+
+  TEST(ParallelSpace, TensorProductsEqualTheSerialOnes)
+  {
+    const Layout grid = {Split::p4est, 7, 0};
+    EXPECT_NE(Host<2>(grid, FE_Q<2>(2)).space->discretization().tensor_product(), nullptr);
+    expect_serial_space(grid, FE_Q<2>(2));
+    expect_serial_space({Split::fully_distributed, 7, 0}, FE_DGQ<2>(1));
+    expect_serial_space({Split::p4est, 3, 0}, FE_Q<3>(1));
   }
 
   TEST(ParallelSpace, MoreRanksThanCells)
@@ -463,6 +313,48 @@ namespace wellposed::testing
     }
   }
 
+  TEST(ParallelSolve, IntegralOperatorsGiveTheSerialAlphaAndSolution)
+  {
+    for (const SolverOptions &options : typical_options())
+    {
+      expect_serial_solution<1>({Split::shared, 60, 1}, options, Compression::never);
+      expect_serial_solution<1>({Split::fully_distributed, 600, 0}, options, Compression::always);
+      expect_serial_solution<1>({Split::shared, 2, 0}, options, Compression::never);
+      expect_serial_solution<2>({Split::p4est, 6, 1}, options, Compression::never);
+      expect_serial_solution<2>({Split::p4est, 2, 0}, options, Compression::never);
+    }
+  }
+
+  TEST(ParallelSolve, RanksShareTheMatrixOfAnIntegralOperator)
+  {
+    const Layout layout = {Split::shared, 2000, 0};
+    const auto bytes = [](const Layout &any)
+    {
+      const Host<1> host(any, FE_Q<1>(1));
+      return static_cast<double>(blur(*host.space, Compression::never).memory_consumption());
+    };
+    EXPECT_LT(bytes(layout), 1.1 * bytes(layout.serial()) / world().size());
+  }
+
+  TEST(ParallelSolve, EveryStepTakesTheSameNumberOfReductions)
+  {
+    SolverOptions options;
+    options.steps = 20;
+    options.rule = Rule::fixed;
+    options.alpha = 1e-3;
+    std::vector<unsigned int> counts;
+    const Observer count = [&](const Progress &)
+    {
+      counts.push_back(std::exchange(n_reductions, 0));
+      return Continuation::proceed;
+    };
+    Host<2>({Split::p4est, 12, 1}, FE_Q<2>(1)).solve(options, {}, count);
+    ASSERT_EQ(counts.size(), 20U);
+
+    EXPECT_THAT(std::vector(counts.begin() + 1, counts.end()), ::testing::Each(counts.back()));
+    EXPECT_TRUE(counts.back() > 0 || world().size() == 1);
+  }
+
   TEST(ParallelSolve, SubCommunicatorsWorkSideBySide)
   {
     MPI_Comm half = MPI_COMM_NULL;
@@ -481,14 +373,14 @@ namespace wellposed::testing
     unsigned int calls = 0;
     const auto poison = [&](TrilinosVector &u)
     {
-      if (++calls == 3 && is_last_rank())
+      if (++calls == 5 && is_last_rank())
         *u.begin() = NAN;
     };
     EXPECT_THROW(host.solve({}, poison), ComputationFailed);
 
     const auto fail = [&](auto &&)
     {
-      if (++calls == 3 && is_last_rank())
+      if (++calls == 5 && is_last_rank())
         throw std::runtime_error("no convergence");
       return Continuation::proceed;
     };
