@@ -1,23 +1,37 @@
-# libFuzzer targets, built by clang from the parsers' sources alone. They are no part of the default
-# build or of CTest: `cmake --build build/release --target fuzz_table fuzz_formula`.
+# libFuzzer targets, which clang builds from the parsers' sources. They are no part of the default
+# build or of CTest; docs/files.md says how to run them.
 find_program(WELLPOSED_FUZZ_COMPILER NAMES clang++ clang++-14)
 if(NOT WELLPOSED_FUZZ_COMPILER)
   return()
 endif()
 
+# Compiles the sources as one unit, so that the standard headers are read once.
 function(wellposed_add_fuzzer name)
-  set(sources ${ARGN})
-  list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/source/)
-  add_custom_target(fuzz_${name} VERBATIM
+  cmake_parse_arguments(PARSE_ARGV 1 fuzzer "" "" "SOURCES;OPTIONS")
+  list(TRANSFORM fuzzer_SOURCES PREPEND "-include${PROJECT_SOURCE_DIR}/")
+  add_custom_target(fuzz_${name} VERBATIM COMMAND_EXPAND_LISTS
     COMMAND ${WELLPOSED_FUZZ_COMPILER} -std=c++17 -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
       -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
       -I${PROJECT_SOURCE_DIR}/include -I${PROJECT_SOURCE_DIR}/source
-      ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cc ${sources} ${WELLPOSED_MUPARSER_LIBRARY}
+      ${fuzzer_SOURCES} ${CMAKE_CURRENT_SOURCE_DIR}/${name}.cc ${fuzzer_OPTIONS}
       -o ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/fuzz_${name})
 endfunction()
 
-wellposed_add_fuzzer(table io/cell.cc io/dialect.cc io/matrix_file.cc io/parsed_table.cc
-  io/record.cc io/sheet.cc io/table.cc io/table_header.cc io/table_layout.cc io/text_file.cc
-  io/utf8.cc)
-wellposed_add_fuzzer(formula operators/formula.cc operators/formula_compiler.cc
-  operators/formula_operations.cc)
+set(table_reader cell dialect parsed_table record sheet table table_header table_layout text_file
+  utf8)
+list(TRANSFORM table_reader REPLACE ".+" "source/io/\\0.cc")
+wellposed_add_fuzzer(table SOURCES ${table_reader} tests/fuzz/small_memory.cc)
+wellposed_add_fuzzer(matrix
+  SOURCES ${table_reader} source/io/matrix_file.cc tests/fuzz/small_memory.cc)
+wellposed_add_fuzzer(formula
+  SOURCES source/operators/formula.cc source/operators/formula_compiler.cc
+    source/operators/formula_operations.cc
+  OPTIONS ${WELLPOSED_MUPARSER_LIBRARY})
+set(deal_ii_files ${DEAL_II_LIBRARIES_${WELLPOSED_DEAL_II_FLAVOUR}})
+list(FILTER deal_ii_files INCLUDE REGEX "^/")
+wellposed_add_fuzzer(input_file
+  SOURCES source/driver/input.cc source/driver/input_file.cc source/driver/key.cc
+    source/driver/keys.cc source/driver/values.cc
+  OPTIONS "-I$<JOIN:${DEAL_II_INCLUDE_DIRS},;-I>" -w -fuse-ld=lld $<TARGET_FILE:wellposed>
+    -Wl,-rpath,$<TARGET_FILE_DIR:wellposed> ${deal_ii_files})
+add_dependencies(fuzz_input_file wellposed)
