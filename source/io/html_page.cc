@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ostream>
+#include <set>
 
 namespace wellposed
 {
@@ -131,12 +132,22 @@ namespace wellposed
   void HtmlPage::add_table(const std::vector<std::string> &headers,
                            const std::vector<std::vector<std::string>> &rows)
   {
+    // Figures stay on one line and are set flush right, but sentences must be able to wrap.
+    std::set<std::size_t> text_columns;
+    for (const std::vector<std::string> &row : rows)
+      for (std::size_t i = 0; i < row.size(); ++i)
+        if (row[i].size() > 24 && !headers.empty())
+          text_columns.insert(i);
+
     std::string markup;
     const auto add_row = [&](const std::vector<std::string> &cells, const std::size_t n_names)
     {
       markup += "<tr>";
       for (std::size_t i = 0; i < cells.size(); ++i)
-        markup += tagged(i < n_names ? "th" : "td", cells[i]);
+      {
+        std::string cell = tagged(i < n_names ? "th" : "td", cells[i]);
+        markup += text_columns.count(i) > 0 ? cell.insert(3, " class=\"text\"") : cell;
+      }
       markup += "</tr>\n";
     };
     if (!headers.empty())

@@ -158,7 +158,7 @@ namespace wellposed
     Plot rule_plot(const Report &report)
     {
       const RuleCurve &curve = report.rule_curve;
-      Plot plot = plot_of("Choice of α by the rule " + to_string(report.rule), "α", curve.quantity,
+      Plot plot = plot_of("Choice of α by the rule " + to_string(report.rule), "α", "",
                           {{curve.quantity, curve.alphas, curve.values}});
       plot.x.scale = Plot::Scale::logarithmic;
       if (std::none_of(curve.values.begin(), curve.values.end(),

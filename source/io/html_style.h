@@ -39,10 +39,11 @@ figure image { image-rendering: pixelated; }
 .legend .dot { width: 0; border: 4px solid; border-radius: 4px; }
 .legend .mark { width: 0; height: 13px; border-top: 0; border-left: 2px solid; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
-th, td { padding: 5px 10px; text-align: right; white-space: nowrap; border-top: 1px solid #edf0f4; }
+th, td { padding: 5px 10px; text-align: right; white-space: nowrap;
+         vertical-align: top; border-top: 1px solid #edf0f4; }
 tr:first-child > * { border-top: 0; }
 th { font-weight: 600; color: #566072; }
-.named th, .named td { text-align: left; vertical-align: top; white-space: normal; }
+.named th, .named td, .text { text-align: left; white-space: normal; }
 .named th { width: 32%; font-weight: 400; }
 .bar { height: 14px; margin-top: 4px; min-width: 1px; background: #0072b2; border-radius: 3px; }
 .named .size { width: 15%; }

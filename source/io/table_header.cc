@@ -70,7 +70,17 @@ namespace wellposed::internal
                           [&](const std::size_t i) { return i > 0 && names[i].empty(); });
     }
 
-    std::optional<Names> read_names(const Sheet &sheet, const std::size_t r)
+    /** R quotes its names and its row labels, and writes no name above the labels. */
+    bool lacks_name_of_row_labels(const std::string_view header, const std::string_view row,
+                                  const char separator)
+    {
+      const std::size_t n_names = split_names(header, separator).size();
+      return header[0] == '"' && row[0] == '"' && n_names > 1 &&
+             n_names + 1 == split_names(row, separator).size();
+    }
+
+    std::optional<Names> read_names(const Sheet &sheet, const std::size_t r,
+                                    const std::size_t first_row)
     {
       const Dialect &dialect = sheet.dialect();
       const auto split = [&](const std::string_view line, const char separator)
@@ -92,8 +102,7 @@ namespace wellposed::internal
       else
       {
         Names &names = readings.emplace_back(split(line, dialect.separator));
-        // R quotes the names, and writes none above its row labels.
-        if (line[0] == '"' && names.size() > 1 && names.size() + 1 == dialect.width)
+        if (lacks_name_of_row_labels(line, sheet.record(first_row).text, dialect.separator))
           names.insert(names.begin(), "");
       }
       for (Names &names : readings)
@@ -133,7 +142,7 @@ namespace wellposed::internal
           break;
         continue;
       }
-      std::optional<Names> names = read_names(sheet, r);
+      std::optional<Names> names = read_names(sheet, r, first_row);
       if (names && is_comment && has_number(*names))
         names.reset();
       if (names && !is_comment && !lines.empty() &&
