@@ -161,7 +161,10 @@ int main(const int argc, char **argv)
       throw InvalidInput("The one argument is the largest n: 1000, 2000 or 4000.");
     for (const paper::Table &table : paper::tables())
       print_table(table, static_cast<unsigned int>(std::min(largest_n, 4000UL)));
-    std::printf("\nThe paper prints baart's alpha at noise 0.01 ten times too small.\n");
+    std::printf("\nThe paper prints baart's alpha at noise 0.01 ten times too small.\n"
+                "Its row for phillips, Galerkin, noise 0.01, n = 1000 and 40 steps does not fit "
+                "its rows for\n"
+                "n = 2000 and 4000: a smaller alpha cannot give a larger error there.\n");
     write_figure("paper_figure.html");
   }
   catch (const std::exception &error)

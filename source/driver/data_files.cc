@@ -81,13 +81,15 @@ namespace wellposed::driver
       return points;
     }
 
-    std::vector<double> deviations_in(const Table &table, const std::size_t column)
+    std::vector<double> deviations_in(const Table &table, const std::size_t column,
+                                      const std::string &file)
     {
       std::vector<double> deviations = table.column(column);
       for (std::size_t row = 0; row < deviations.size(); ++row)
         if (deviations[row] <= 0)
-          throw InvalidInput("Line " + std::to_string(table.line(row)) + " has the deviation " +
-                             number_text(deviations[row]) + ". Give each sample a positive one, " +
+          throw InvalidInput(file + ", line " + std::to_string(table.line(row)) +
+                             ": the deviation is " + number_text(deviations[row]) +
+                             ". Give each sample a positive one, " +
                              "or check data/deviation column.");
       return deviations;
     }
@@ -111,7 +113,7 @@ namespace wellposed::driver
 
       if (deviation_column)
       {
-        data.samples.deviations = deviations_in(table, *deviation_column);
+        data.samples.deviations = deviations_in(table, *deviation_column, input.text("data/file"));
         columns.push_back(*deviation_column);
       }
       std::vector<std::size_t> sorted = columns;
@@ -120,6 +122,12 @@ namespace wellposed::driver
         throw InvalidInput("data/columns and data/deviation column name a column twice. Give the "
                            "coordinates, the value and the deviation each their own.");
       job.facts.emplace_back("data", table.describe(columns));
+      if (const std::size_t n = table.numeric_columns().size();
+          n > columns.size() && !input.has("data/columns"))
+        job.facts.emplace_back(
+            "left out",
+            std::to_string(n - columns.size()) +
+                " more column(s) of numbers; see data/columns and data/deviation column");
     }
 
     void read_sinogram(const Table &table, Job &job)
@@ -164,7 +172,7 @@ namespace wellposed::driver
   {
     const std::string file = input.text("data/file");
     const Table table = in_name_of("data/file", [&] { return read_table(file); });
-    in_name_of("data/file = " + file,
+    in_name_of("data/file",
                [&]
                {
                  if (job.problem.model.type == OperatorType::radon)

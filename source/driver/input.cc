@@ -50,7 +50,7 @@ namespace wellposed::driver
     {
       const bool quoted = value.size() > 1 && (value[0] == '"' || value[0] == '\'') &&
                           value.find(value[0], 1) == value.size() - 1;
-      return quoted ? trimmed(value.substr(1, value.size() - 2)) : value;
+      return quoted ? unquoted(trimmed(value.substr(1, value.size() - 2))) : value;
     }
   } // namespace
 

@@ -3,7 +3,6 @@
 #include "values.h"
 
 #include <wellposed/algebra/exceptions.h>
-#include <wellposed/io/text_file.h>
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -14,6 +13,29 @@ namespace wellposed::driver
 {
   namespace
   {
+    /** Stands in for '#', at which ParameterHandler cuts any line. No decoded text holds it. */
+    constexpr char hidden_hash = '\0';
+
+    std::string replaced(std::string text, const std::string &old, const std::string &with)
+    {
+      for (std::size_t at = 0; (at = text.find(old, at)) != std::string::npos; at += with.size())
+        text.replace(at, old.size(), with);
+      return text;
+    }
+
+    /** Without its comment, and with plain blanks, also for those that web pages paste in. */
+    std::string bare_line(std::string line)
+    {
+      for (std::size_t at = 0; (at = line.find('#', at)) != std::string::npos;)
+        if (at > 0 && line[at - 1] == '\\')
+          line.erase(at - 1, 1);
+        else
+          line.erase(at);
+      for (const char *blank : {"\t", "\v", "\f", "\u00A0"})
+        line = replaced(std::move(line), blank, " ");
+      return trimmed(line);
+    }
+
     /** A line of input with its continuation lines. */
     struct Statement
     {
@@ -23,12 +45,14 @@ namespace wellposed::driver
 
       std::string place() const { return file.string() + ", line " + std::to_string(line) + ": "; }
 
-      /** What follows @p keyword, if the statement starts with it. */
-      std::optional<std::string> after(const std::string &keyword) const
+      std::string keyword() const { return lower_case(text.substr(0, text.find(' '))); }
+
+      /** What follows @p word, if the statement starts with it. */
+      std::optional<std::string> after(const std::string &word) const
       {
-        if (lower_case(text.substr(0, keyword.size() + 1)) != keyword + " ")
+        if (keyword() != word || text.size() == word.size())
           return {};
-        return trimmed(text.substr(0, text.find('#')).substr(keyword.size()));
+        return trimmed(text.substr(word.size()));
       }
     };
 
@@ -36,28 +60,26 @@ namespace wellposed::driver
      * ParameterHandler would open an included file itself, but from the working directory and
      * without decoding it.
      */
-    void gather_statements(const std::filesystem::path &file, std::vector<Statement> &statements,
+    void gather_statements(const std::filesystem::path &file, const TextReader &read,
+                           std::vector<Statement> &statements,
                            std::vector<std::filesystem::path> &files)
     {
       if (std::count(files.begin(), files.end(), file) > 8 || files.size() > 100)
         throw InvalidInput(file.string() + " includes itself. Remove that line.");
       files.push_back(file);
-      std::istringstream in(read_text(file));
+      std::istringstream in(read(file));
       std::size_t number = 0;
       for (std::string line; std::getline(in, line);)
       {
-        Statement statement{trimmed(line), file, ++number};
-        // A comment that ends in a backslash, such as a Windows folder, must not swallow a key.
-        if (statement.text.empty() || statement.text[0] == '#')
-          continue;
-        for (; !statement.text.empty() && statement.text.back() == '\\' && std::getline(in, line);
-             ++number)
-          statement.text.replace(statement.text.size() - 1, 1, trimmed(line));
-        std::replace(statement.text.begin(), statement.text.end(), '\t', ' ');
-
+        Statement statement{bare_line(line), file, ++number};
+        for (std::string &text = statement.text; !text.empty() && text.back() == '\\'; ++number)
+        {
+          text.pop_back();
+          text = trimmed(std::getline(in, line) ? text.append(bare_line(line)) : text);
+        }
         if (const auto included = statement.after("include"))
-          gather_statements(file.parent_path() / *included, statements, files);
-        else
+          gather_statements(file.parent_path() / *included, read, statements, files);
+        else if (!statement.text.empty())
           statements.push_back(statement);
       }
     }
@@ -77,7 +99,7 @@ namespace wellposed::driver
         for (std::size_t i = n_read - 1; i-- > 0;)
           if (const auto name = statements[i].after("subsection"))
             return *name;
-          else if (lower_case(statements[i].text).rfind("end", 0) == 0)
+          else if (statements[i].keyword() == "end")
             break;
         return {};
       }
@@ -88,7 +110,9 @@ namespace wellposed::driver
         exhausted = n_read == statements.size();
         if (exhausted)
           return traits_type::eof();
-        line = statements[n_read++].text + '\n';
+        const Statement &statement = statements[n_read++];
+        line = statement.keyword() + statement.text.substr(statement.keyword().size()) + '\n';
+        std::replace(line.begin(), line.end(), '#', hidden_hash);
         setg(line.data(), line.data(), line.data() + line.size());
         return traits_type::to_int_type(line[0]);
       }
@@ -144,8 +168,9 @@ namespace wellposed::driver
           handler.enter_subsection(key.section());
         handler.declare_entry(key.name(), key.default_value);
         handler.add_action(key.name(),
-                           [&](const std::string &value)
+                           [&](std::string value)
                            {
+                             std::replace(value.begin(), value.end(), hidden_hash, '#');
                              if (parsing)
                                input.set(key.path, value, buffer.current().file.parent_path());
                            });
@@ -167,11 +192,11 @@ namespace wellposed::driver
   } // namespace
 
   std::vector<std::filesystem::path> read_input_file(const std::filesystem::path &file,
-                                                     Input &input)
+                                                     Input &input, const TextReader &read)
   {
     std::vector<Statement> statements;
     std::vector<std::filesystem::path> files;
-    gather_statements(file, statements, files);
+    gather_statements(file, read, statements, files);
     StatementBuffer buffer(std::move(statements));
     try
     {

@@ -74,8 +74,17 @@ namespace wellposed::driver
     if (value.find_first_of("\r\n") != std::string::npos || value.back() == '\\')
       throw InvalidInput("an input file cannot hold a line break or a final backslash");
     if (type == Type::choice)
-      throw InvalidInput("there is no such choice, and the nearest is " +
-                         words[nearest(value, words)]);
+    {
+      // deal.II's own input files may say yes and no.
+      if (const std::string word = lower_case(value);
+          words.size() == 2 && (word == "yes" || word == "no") &&
+          std::count(words.begin(), words.end(), "true") > 0)
+        return word == "yes" ? "true" : "false";
+      const std::string &closest = words[nearest(value, words)];
+      throw InvalidInput(2 * edit_distance(lower_case(value), lower_case(closest)) <= closest.size()
+                             ? "there is no such choice, and the nearest is " + closest
+                             : "there is no such choice");
+    }
     if (type == Type::box)
       parse_box(value);
     if (type == Type::number || type == Type::integer)

@@ -18,16 +18,16 @@ namespace wellposed::driver
     }
 
     /** l where it is known or costs next to nothing. A study also estimates it in 2D and 3D. */
-    std::optional<double> cheap_smoothing_order(const Problem &problem)
+    SmoothingOrder cheap_smoothing_order(const Problem &problem)
     {
       if (problem.model.type == OperatorType::radon)
-        return 0.5;
+        return {0.5, {}, {}};
       if (problem.mesh.domain.size() != 1 || problem.model.formula.empty() ||
           problem.data.domain.size() > 1 || problem.data.samples.dimension > 1)
         return {};
       try
       {
-        return estimate_smoothing_order(problem).order;
+        return estimate_smoothing_order(problem);
       }
       catch (const Error &)
       {
@@ -169,7 +169,12 @@ namespace wellposed::driver
 
     ProblemOptions &options = run.job.options;
     if (!options.smoothing_order && options.assessment == Assessment::full)
-      options.smoothing_order = cheap_smoothing_order(problem.problem());
+    {
+      const SmoothingOrder smoothing = cheap_smoothing_order(problem.problem());
+      options.smoothing_order = smoothing.order;
+      if (smoothing.order || !smoothing.mesh_widths.empty())
+        run.job.facts.emplace_back("smoothing", to_string(smoothing));
+    }
     const ProblemSolution solution =
         problem.solve(options,
                       [&](const Progress &progress)

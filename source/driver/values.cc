@@ -125,6 +125,9 @@ namespace wellposed::driver
     {
       if (part.empty())
         throw InvalidInput("a number is missing before a comma");
+      if (!numbers.empty() && part[0] == '0' && part.size() > 1 &&
+          std::isdigit(static_cast<unsigned char>(part[1])) != 0)
+        throw InvalidInput("it looks like a decimal comma, but the decimal mark is a point");
       const auto plain = plain_numbers(part);
       for (const double number : plain ? *plain : std::vector<double>{constant_formula(part)})
       {

@@ -17,4 +17,7 @@ namespace wellposed::internal
   /** What stands for @p f among the unknowns: P_n f, or for nodal methods its values. */
   Coefficients discrete_counterpart(const Field &f, const std::string &key, const Problem &problem,
                                     const Mesh &mesh);
+
+  /** The Sobolev norms of x̂. Throws InvalidInput if it is not finite. */
+  Prior exact_norms(const Field &exact, const Mesh &mesh);
 } // namespace wellposed::internal

@@ -47,12 +47,11 @@ namespace wellposed
     // The exact solution comes first, so that a fault in it shows before the long work.
     if (description.exact_solution)
     {
-      const double discrete_norm = meshes->domain().norm(discrete_exact_solution());
       const std::optional<SourceCondition> source = norms.source;
       if (!meshes->euclidean)
-        norms = meshes->mesh->sobolev_norms(*description.exact_solution);
+        norms = internal::exact_norms(*description.exact_solution, *meshes->mesh);
       if (meshes->euclidean || description.mesh.inner_product == InnerProduct::euclidean)
-        norms.l2_norm = discrete_norm;
+        norms.l2_norm = meshes->domain().norm(discrete_exact_solution());
       norms.source = source;
     }
     A = internal::assemble(description, *meshes, progress);

@@ -21,6 +21,7 @@
 
 #include <cmath>
 #include <limits>
+#include <set>
 #include <sstream>
 
 namespace wellposed::internal
@@ -124,20 +125,35 @@ namespace wellposed::internal
       }
     }
 
+    /** A mesher may export a cell once for each group that it is in. It would count twice. */
+    template <int dim, int spacedim>
+    void refuse_repeated_cells(const dealii::Triangulation<dim, spacedim> &triangulation)
+    {
+      std::set<std::set<unsigned int>> seen;
+      for (const auto &cell : triangulation.active_cell_iterators())
+      {
+        std::set<unsigned int> vertices;
+        for (const unsigned int v : cell->vertex_indices())
+          vertices.insert(cell->vertex_index(v));
+        if (!seen.insert(std::move(vertices)).second)
+          throw InvalidInput(text("The cell around (", cell->center(), ") is listed twice. Remove ",
+                                  "one; in Gmsh, put each cell into one physical group."));
+      }
+    }
+
     template <int dim, int spacedim>
     Element fitting_element(const dealii::Triangulation<dim, spacedim> &triangulation,
                             const std::optional<Element> &wish)
     {
       const auto &shapes = triangulation.get_reference_cells();
       if (shapes.size() != 1 || !(shapes[0].is_hyper_cube() || shapes[0].is_simplex()))
-        throw InvalidInput("mesh/file has wedges, pyramids or cells of several shapes. Mesh the "
+        throw InvalidInput("There are wedges, pyramids or cells of several shapes. Mesh the "
                            "domain with simplices alone, or with quadrilaterals or hexahedra.");
       Element fitting = wish.value_or(Element());
       fitting.on_simplices = !shapes[0].is_hyper_cube();
       if (dim > 1 && wish && wish->on_simplices != fitting.on_simplices)
-        throw InvalidInput(text("mesh/element = ", wish->name(), " does not fit the cells of ",
-                                "mesh/file. Choose one like ", Element{fitting.on_simplices}.name(),
-                                "."));
+        throw InvalidInput(text("mesh/element = ", wish->name(), " does not fit the cells. ",
+                                "Choose one like ", Element{fitting.on_simplices}.name(), "."));
       return fitting;
     }
 
@@ -269,6 +285,7 @@ namespace wellposed::internal
     {
       auto triangulation = empty_triangulation<dim, spacedim>(ranks);
       read_cells(*triangulation, file, plan.file);
+      refuse_repeated_cells(*triangulation);
       return std::make_shared<MeshOf<dim, spacedim>>(std::move(triangulation), plan);
     }
 
@@ -302,8 +319,7 @@ namespace wellposed::internal
           if constexpr (dim < 3)
             if (spacedim == dim + 1)
               return file_mesh<dim, dim + 1>(file, plan, ranks);
-          throw InvalidInput(text("mesh/file = ", plan.file, " is a curve that leaves the plane. ",
-                                  "Curves must have a constant third coordinate."));
+          throw InvalidInput("The curve leaves the plane. Give it a constant third coordinate.");
         }
       }
       catch (const typename dealii::GridIn<dim, 3>::ExcGmshNoCellInformation &)
@@ -312,7 +328,7 @@ namespace wellposed::internal
       }
       if constexpr (dim > 1)
         return highest_mesh<dim - 1>(file, plan, ranks);
-      throw InvalidInput(text("mesh/file = ", plan.file, " has no cells. Export it again."));
+      throw InvalidInput("There are no cells. Export the mesh again.");
     }
   } // namespace
 
@@ -322,9 +338,11 @@ namespace wellposed::internal
     const double unknowns = n_boxes * element.unknowns_per_box(dimension);
     const std::string what = text("A mesh of ", n_boxes, " cells with ", unknowns, " unknowns");
     const std::string cure = "Lower mesh/cells, or the degree of mesh/element.";
-    // A triangulation, the mass matrix, and a short Krylov basis: the least that any solve needs.
+    // Mesh, mass matrix, a short Krylov basis and the output: the least that a solve was seen to
+    // need.
     const double couplings = std::pow(element.degree + 1., dimension);
-    require_memory(n_boxes * 300 * dimension + unknowns * (24 * couplings + 400), what, cure);
+    require_memory(n_boxes * (200 + 450 * dimension) + unknowns * (24 * couplings + 600), what,
+                   cure);
     if (unknowns > std::numeric_limits<int>::max())
       throw TooLarge(what + " is beyond the 2³¹ unknowns that the indices can count. " + cure);
   }
@@ -340,6 +358,10 @@ namespace wellposed::internal
     try
     {
       return highest_mesh<3>(file, plan, ranks);
+    }
+    catch (const InvalidInput &fault)
+    {
+      throw InvalidInput(text("mesh/file = ", plan.file, ": ", fault.what()));
     }
     catch (const dealii::ExceptionBase &fault)
     {

@@ -28,12 +28,34 @@ namespace wellposed::internal
       return mentions(content, {" quad ", "\tquad\t"}) ? 2 : 1;
     }
 
+    /** The text after @p keyword. */
+    std::istringstream section_of(const std::string &content, const std::string &keyword)
+    {
+      const std::size_t at = content.find(keyword);
+      return std::istringstream(at == std::string::npos ? "" : content.substr(at + keyword.size()));
+    }
+
+    /** GridIn::read_vtk() trusts the counts and the vertex numbers, and crashes on wrong ones. */
+    bool vtk_cells_have_their_points(const std::string &content)
+    {
+      std::size_t n_points = 0;
+      section_of(content, "\nPOINTS") >> n_points;
+      std::istringstream cells = section_of(content, "\nCELLS");
+      std::size_t n_cells = 0;
+      std::size_t n_numbers = 0;
+      cells >> n_cells >> n_numbers;
+      for (std::size_t n_vertices = 0; n_cells > 0 && cells >> n_vertices; --n_cells)
+        for (std::size_t vertex = 0; n_vertices > 0; --n_vertices)
+          if (!(cells >> vertex) || vertex >= n_points)
+            return false;
+      return n_cells == 0 && n_points < content.size();
+    }
+
     unsigned int vtk_dimension(const std::string &content)
     {
-      std::istringstream in(content.substr(std::min(content.find("CELL_TYPES"), content.size())));
-      std::string keyword;
+      std::istringstream in = section_of(content, "\nCELL_TYPES");
       std::size_t count = 0;
-      in >> keyword >> count;
+      in >> count;
       unsigned int dimension = 1;
       for (int type = 0; count > 0 && in >> type; --count)
         dimension = std::max(dimension, type >= 10 ? 3U : type >= 5 ? 2U : 1U);
@@ -75,6 +97,10 @@ namespace wellposed::internal
                                 "no Gmsh file. Export the mesh again."));
       return {MeshFile::Format::gmsh, 0, content};
     }
+    if (suffix == ".vtk" && !vtk_cells_have_their_points(content))
+      throw InvalidInput(
+          text("mesh/file = ", file, " is cut off, or has cells with vertices that ",
+               "it does not list. Export it again, in the ASCII format of VTK 3.0."));
     if (suffix == ".vtk")
       return {MeshFile::Format::vtk, vtk_dimension(content), content};
     if (suffix == ".inp" && mentions(content, {"*NODE", "*Node"}))

@@ -117,6 +117,11 @@ namespace wellposed
     if (report.bound)
       report.bound->assumptions.insert(report.bound->assumptions.end(), origins.begin(),
                                        origins.end());
+    if (report.data_norm == 0)
+      report.warnings.emplace_back(
+          description.data.values.empty()
+              ? "The made data are all zero. Check operator/kernel and exact/solution."
+              : "The data are all zero. Check that data/columns names the column of the values.");
     if (find_source)
       note_found_source(report, options,
                         description.exact_solution ? "the exact solution"

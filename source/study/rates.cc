@@ -122,8 +122,10 @@ namespace wellposed::internal
       }
 
       // The norms of a prior reach H², and that is what the paper's mesh width goes by.
-      const Prediction by_mesh = natterer_rate(
+      Prediction by_mesh = natterer_rate(
           std::min(theory.order(run.degree), theory.path == StudyPath::paper ? 2. : 1.), theory);
+      if (by_mesh.rate)
+        by_mesh.theory += ", the worst case";
       if (!theory.source_exponent)
         return by_mesh;
       // The discrepancy principle gains nothing from a ν above ½.

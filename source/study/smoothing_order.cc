@@ -2,6 +2,7 @@
 
 #include "algebra/checked_operator.h"
 #include "algebra/dense.h"
+#include "algebra/text.h"
 #include "study/assembly.h"
 #include "study/box.h"
 #include "study/completion.h"
@@ -95,5 +96,17 @@ namespace wellposed
     }
     result.order = settled_slope(result);
     return result;
+  }
+
+  std::string to_string(const SmoothingOrder &smoothing)
+  {
+    if (smoothing.order)
+      return internal::text(
+          "The smoothing order is l = ", *smoothing.order,
+          smoothing.mesh_widths.empty() ? "." : ", by the least singular values on coarse meshes.");
+    if (smoothing.mesh_widths.empty())
+      return "The smoothing order l is not estimated for this operator. Give operator/smoothing "
+             "order for Natterer's rates.";
+    return "No finite smoothing order l fits the operator, so Natterer's rates do not apply.";
   }
 } // namespace wellposed

@@ -25,15 +25,21 @@ namespace wellposed
       return out.str();
     }
 
-    /** The first series that leads up to @p run, and the place of the run in it. */
+    /**
+     * The series in which @p run follows the nearest row above it, and the place of the run in it.
+     * The later series are those in which one variable changes alone, and they win a tie.
+     */
     std::pair<const StudyRate *, std::size_t> leading_series(const Study &study,
                                                              const std::size_t run)
     {
+      std::pair<const StudyRate *, std::size_t> best;
       for (const StudyRate &rate : study.rates)
         if (const auto place = std::find(rate.runs.begin() + 1, rate.runs.end(), run);
-            rate.quantity == StudyRate::Quantity::error && place != rate.runs.end())
-          return {&rate, place - rate.runs.begin()};
-      return {};
+            rate.quantity == StudyRate::Quantity::error && place != rate.runs.end() &&
+            place[-1] < run &&
+            (best.first == nullptr || place[-1] >= best.first->runs[best.second - 1]))
+          best = {&rate, place - rate.runs.begin()};
+      return best;
     }
 
     void add_rates(dealii::ConvergenceTable &table, const Study &study, const std::size_t run)
@@ -73,7 +79,10 @@ namespace wellposed
         if (has_source)
           table.add_value("source", table_figure(run.source_norm));
       }
-      table.write_text(out);
+      // It would throw on a stream that has failed, such as one that discards its text.
+      std::ostringstream text;
+      table.write_text(text);
+      out << text.str();
     }
 
     void print_rates(std::ostream &out, const Study &study)

@@ -98,6 +98,41 @@ namespace wellposed::internal
       return y;
     }
 
+    /**
+     * An integral operator sees a function through polynomials on its cells. Those of a coarse box
+     * miss too much of a rough x̂, so the data then come from an operator on smaller cells.
+     */
+    Coefficients exact_integrals(const Problem &problem, const DiscreteSpaces &spaces,
+                                 const Operator &A)
+    {
+      const auto image_under = [&](const Operator &integral)
+      {
+        return dynamic_cast<const IntegralOperatorBase &>(integral).apply_to_function(
+            std::cref(*problem.exact_solution));
+      };
+      const MeshOutline &outline = spaces.mesh->outline();
+      const unsigned int enough = std::array{128U, 12U, 1U}[outline.dimension - 1];
+      MeshPlan plan{problem.mesh.domain,
+                    problem.mesh.cells,
+                    {},
+                    0,
+                    outline.element,
+                    spaces.mesh->space().inner_product_type()};
+      for (unsigned int &count : plan.cells)
+        count *= (enough - 1) / count + 1;
+      if (plan.cells == problem.mesh.cells ||
+          outline.n_cells >= std::pow(enough, outline.dimension))
+        return image_under(A);
+
+      DiscreteSpaces finer = spaces;
+      finer.mesh = make_mesh(plan, A.domain().communicator());
+      Problem helper = problem;
+      helper.model.compression = Compression::automatic;
+      if (helper.model.type == OperatorType::convolution)
+        helper.model.type = OperatorType::fredholm;
+      return image_under(*assemble(helper, finer));
+    }
+
     /** The result of @p evaluate, unless @p f, the value of @p key, is not finite in it. */
     Coefficients checked_values(const Field &f, const std::string &key, const Communicator &ranks,
                                 const std::function<Coefficients()> &evaluate)
@@ -130,6 +165,18 @@ namespace wellposed::internal
                           [&] { return nodal ? mesh.interpolate(f) : mesh.project(f); });
   }
 
+  Prior exact_norms(const Field &exact, const Mesh &mesh)
+  {
+    Prior norms;
+    checked_values(exact, "exact/solution", mesh.space().communicator(),
+                   [&]
+                   {
+                     norms = mesh.sobolev_norms(exact);
+                     return Coefficients{norms.l2_norm.value_or(0)};
+                   });
+    return norms;
+  }
+
   Coefficients synthesize(const Problem &problem, const DiscreteSpaces &spaces, const Operator &A)
   {
     const Field &exact = *problem.exact_solution;
@@ -139,10 +186,9 @@ namespace wellposed::internal
     return checked_values(exact, key, A.range().communicator(),
                           [&]
                           {
-                            if (problem.model.type == OperatorType::radon)
-                              return exact_sinogram(problem, spaces);
-                            return dynamic_cast<const IntegralOperatorBase &>(A).apply_to_function(
-                                std::cref(exact));
+                            return problem.model.type == OperatorType::radon
+                                       ? exact_sinogram(problem, spaces)
+                                       : exact_integrals(problem, spaces, A);
                           });
   }
 } // namespace wellposed::internal

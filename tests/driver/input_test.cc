@@ -38,11 +38,12 @@ namespace driver_test
   TEST_F(Driver, InputFileInAnyEncodingAndSetWins)
   {
     const std::string text = "# from C:\\data\\\r\nset problem = GRAVITY\r\nsubsection mesh\r\n"
-                             "\tset cells = 99 # replaced\r\n  set element = fe_q(1)\r\nend\r\n"
+                             "\tset cells = 99 # D:\\\r\n  Set element = fe_q(1)\r\nEnd\r\n"
                              "subsection data\r\n set added noise = \\\r\n 0.01\r\nend\r\n"
                              "subsection solver\r\n set rule = Auto\r\nend";
     solved(small, "plain");
-    for (const std::string &bytes : {"\xEF\xBB\xBF" + text, as_utf16(text)})
+    for (const std::string &bytes : {"\xEF\xBB\xBF" + text, as_utf16(text),
+                                     "# Gr\xF6\xDF\x65\rset\xA0problem = shaw\r" + text})
     {
       write("in.prm", bytes);
       const Outcome outcome = shell(command("solve in.prm --output out", {"mesh/cells=16"}));
@@ -65,6 +66,25 @@ namespace driver_test
       EXPECT_EQ(contents(folder / "again" / name), contents(folder / "out" / name));
   }
 
+  TEST_F(Driver, TableFromASpreadsheetGivesTheResultOfACleanOne)
+  {
+    const Settings integral = {"operator/type=volterra", "operator/kernel=1", "data/file=y.csv",
+                               "noise/deviation=0.03", "data/columns=s, y"};
+    write("y.csv", "s,y\n0,0\n0.25,0.3\n0.5,0.48\n0.5,0.53\n0.75,0.76\n1,1\n");
+    solved(integral, "clean");
+    write("y.csv", as_utf16("Run 7\r\n\r\n\"Y\";\"S\";\r\n1;1;\r\n0,53;0,5;\r\n0;0;\r\n;;\r\n"
+                            "7,6D-01;0,75;\r\n0,3;0,25;\r\n0,48;0,5;\r\nEnd of data\r\n"));
+    const Outcome outcome = solve(integral, "saved");
+    EXPECT_THAT(outcome.out,
+                testing::ContainsRegex("6 rows of .*y.csv .lines 4 to 10., columns 2"));
+    EXPECT_LT(
+        relative_difference(csv("saved/solution.csv").at("x"), csv("clean/solution.csv").at("x")),
+        1e-6);
+
+    write("y.csv", "s,y\n0,0\n0.25,NaN\n0.5,0.48\n");
+    expect_refusal(solve(integral), {"y.csv, line 3", "NaN", "#"});
+  }
+
   TEST_F(Driver, MisspelledKeysGetTheNearest)
   {
     expect_refusal(solve({"solver/rulle=gcv"}), {"solver/rulle", "\"solver/rule\""});
@@ -85,8 +105,8 @@ namespace driver_test
   {
     for (const std::string setting :
          {"noise/level=-1", "noise/norm=nan", "mesh/cells=2.5", "mesh/domain=1, 1",
-          "solver/steps=0", "mesh/element=FE_Nedelec(1)", "operator/kernel=sqrt(-1 - s)",
-          "exact/solution=log(t - 2)", "operator/kernel=s2*t"})
+          "solver/steps=0", "study/noise=0,01", "mesh/element=FE_Nedelec(1)",
+          "operator/kernel=sqrt(-1 - s)", "exact/solution=log(t - 2)", "operator/kernel=s2*t"})
     {
       const std::size_t equals = setting.find('=');
       expect_refusal(solve(small + Settings{setting}),
@@ -113,6 +133,11 @@ namespace driver_test
     expect_refusal(solve({"operator/kernel=1", "exact/solution=1", "mesh/domain=0,1;0,1;0,1",
                           "mesh/cells=100000"}),
                    {"GiB", "mesh/cells"});
+    expect_refusal(solve(small + Settings{"mesh/cells=400000", "operator/compression=never"}),
+                   {"GiB", "compression"});
+    write("huge.mtx", "%%MatrixMarket matrix array real general\n1000000 1000000\n");
+    expect_refusal(solve({"operator/type=matrix", "operator/file=huge.mtx", "exact/solution=1"}),
+                   {"operator/file", "GiB"});
     expect_refusal(solve(small + Settings{"operator/kernel=1" + std::string(20000, '0')}),
                    {"operator/kernel", "10000"});
   }

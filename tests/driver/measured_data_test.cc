@@ -99,6 +99,25 @@ namespace driver_test
     }
   }
 
+  TEST_F(Measured, InstrumentFilesAreSolvedUnedited)
+  {
+    const Outcome decay = solve(
+        {"operator/type=convolution", "operator/file=" + measurements + "fluorescence/irf.txt",
+         "data/file=" + measurements + "fluorescence/Atto550_DNA.txt", "solver/rule=fixed",
+         "solver/alpha=1", "solver/steps=3", "solver/bound=no"});
+    EXPECT_THAT(decay.out, testing::ContainsRegex("4096 rows of .*irf.txt.*4096 rows of .*DNA.txt"))
+        << decay.err;
+
+    // The first two columns of this file are the time and a column of zeros.
+    const Settings echoes = {"operator/kernel=exp(-s/10^t)", "mesh/domain=-1, 4", "mesh/cells=32",
+                             "data/file=" + measurements + "nmr/CPMG_bunter.txt"};
+    EXPECT_THAT(solved(echoes)["warnings"].dump(), HasSubstr("data/columns"));
+    solved(echoes + Settings{"data/columns=x, real"});
+    const std::vector<double> data = csv("out/fit.csv").at("data");
+    EXPECT_EQ(data.size(), 23148U);
+    EXPECT_EQ(data.front(), -48037);
+  }
+
   TEST_F(Measured, TomographyAgreesWithTheSegmentation)
   {
     solved({"operator/type=radon", "data/file=" + measurements + "tomography/sinogram.csv",

@@ -45,11 +45,22 @@ namespace driver_test
                    {"FE_Q(1)", "FE_SimplexP(1)"});
     for (const std::string &broken :
          {gmsh(square, 3, {"1 2 3 9"}), gmsh(square, 3, {"1 2 3 4"}).substr(0, 70),
-          gmsh(square, 2, {"1 2 2"}), gmsh(square, 3, {"1 3 2 4"})})
+          gmsh(square, 2, {"1 2 2"}), gmsh(square, 3, {"1 3 2 4"}),
+          gmsh(square, 3, {"1 2 3 4", "1 2 3 4"})})
     {
       write("cells.msh", broken);
       expect_refusal(solve(constant), {"mesh/file", "cells.msh"});
     }
+
+    const auto vtk = [&](const std::string &cell)
+    {
+      write("cells.vtk", "# vtk DataFile Version 3.0\nsquare\nASCII\nDATASET UNSTRUCTURED_GRID\n"
+                         "POINTS 4 double\n0 0 0\n2 0 0\n2 2 0\n0 2 0\nCELLS 1 5\n4 " +
+                             cell + "\nCELL_TYPES 1\n9\n");
+      return constant + Settings{"mesh/file=cells.vtk"};
+    };
+    expect_refusal(solve(vtk("0 1 2 500000000")), {"cells.vtk", "vertices"});
+    EXPECT_NEAR(solved(vtk("0 1 2 3"))["solution_norm"].get<double>(), 2 * 0.8, 1e-8);
   }
 
   TEST_F(Driver, MatrixWithoutAMeshIsEuclidean)

@@ -97,6 +97,13 @@ namespace driver_test
                 HasSubstr("would overwrite"));
     EXPECT_THAT(solve({"problem=phillips", "data/file=out/solution.csv"}).err,
                 HasSubstr("would overwrite"));
+    // Ctrl-C at the worst moment: the program draws its plots when all other files are staged.
+    write("bin/gnuplot", "#!/bin/sh\nkill -INT $PPID\n");
+    fs::permissions(folder / "bin/gnuplot", fs::perms::owner_all);
+    EXPECT_EQ(shell("env --default-signal=INT PATH=\"$PWD/bin\" " +
+                    command("solve --output out", phillips + Settings{"data/seed=2"}) + "; echo $?")
+                  .out,
+              "130\n");
     EXPECT_EQ(snapshot("out"), before);
 
     const std::string annotated = "# my note\n" + before.at("input.prm");
@@ -146,8 +153,10 @@ namespace driver_test
     const std::vector<Settings> cases = {
         {"problem=baart", "mesh/cells=2", "mesh/element=FE_Q(2)"},
         {"problem=heat", "mesh/cells=50", "data/samples=70", "solver/steps=20"},
-        {"operator/kernel=exp(-9*((s1-t1)^2+(s2-t2)^2))", "exact/solution=t1*t2", "mesh/cells=6",
-         "solver/steps=15"}};
+        // On a square, eigenvalues are double, and rounding decides when Arnoldi finds their
+        // second.
+        {"operator/kernel=exp(-9*((s1-t1)^2+(s2-t2)^2))", "exact/solution=t1*t2",
+         "mesh/domain=0, 1; 0, 1.3", "mesh/cells=6", "solver/steps=15"}};
     for (const Settings &settings : cases)
     {
       SCOPED_TRACE(settings.front());

@@ -110,6 +110,13 @@ namespace wellposed
       EXPECT_EQ(run.report.delta, run.added_delta);
     }
     EXPECT_NEAR(DiscreteProblem(problem).solve(options).error.value(), *finest.error, 1e-9);
+
+    options.rule = Rule::neubauer;
+    options.alpha.reset();
+    const Study by_rule = run_study(problem, options, plan);
+    const double alpha = by_rule.runs.back().report.alpha.value();
+    for (const StudyRun &run : by_rule.runs)
+      EXPECT_NEAR(run.report.alpha.value(), alpha, 0.02 * alpha);
   }
 
   TEST(Study, WithoutAnExactSolutionTheFinestMeshIsTheReference)
@@ -156,7 +163,14 @@ namespace wellposed
     plan.steps = {8, 16, 32, 64};
     const StudyRate rate = run_study(problem, options, plan).rates.back();
     EXPECT_EQ(rate.quantity, StudyRate::Quantity::h_l);
-    EXPECT_NEAR(rate.observed, rate.predicted.value(), 0.2);
+    EXPECT_NEAR(rate.predicted.value(), -2, 1e-3);
+    // No space of ℓ functions beats σ_{ℓ+1} = 1/((ℓ + 1)π)², and this one stays close to that.
+    for (std::size_t i = 0; i < plan.steps.size(); ++i)
+    {
+      const double sigma = std::pow((plan.steps[i] + 1) * M_PI, -2);
+      EXPECT_THAT(rate.quantities.at(i),
+                  testing::AllOf(testing::Ge(sigma), testing::Le(2 * sigma)));
+    }
   }
 
   TEST(Study, PlansThatCannotBeFollowedAreRefused)

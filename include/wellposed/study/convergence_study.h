@@ -42,7 +42,7 @@ namespace wellposed
     double mesh_width = 0;
     /** The relative level of the added noise. */
     double noise = 0;
-    /** The norm of the added noise as this mesh sees it. */
+    /** The norm of the added noise as this mesh sees it; for Neubauer's rule, of all of it. */
     double added_delta = 0;
     /** As the plan asked for them. Those that were taken are in the report. */
     std::optional<unsigned int> steps;
@@ -110,7 +110,8 @@ namespace wellposed
    * @endcode
    *
    * All runs share one noisy function: white noise on the finest mesh, which each other mesh gets
-   * as its projection. δ is the norm of that projection.
+   * as its projection. δ is the norm of that projection, but Neubauer's rule gets that of the whole
+   * function.
    *
    * @p after_run sees the study as it stands after each run, so that finished runs can be saved.
    */

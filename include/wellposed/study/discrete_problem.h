@@ -11,7 +11,8 @@ namespace wellposed
   namespace internal
   {
     struct DiscreteSpaces;
-  }
+    class StudyRunner;
+  } // namespace internal
 
   /** The choices of a solve of a Problem. What they leave open, the problem supplies. */
   struct ProblemOptions : SolverOptions
@@ -90,24 +91,18 @@ namespace wellposed
     /** The record that joins the VTU files of all ranks. Not collective. */
     static void write_pvtu(std::ostream &out, const std::vector<std::string> &pieces);
 
-    /** @cond internal */
+  private:
+    friend class internal::StudyRunner;
 
     /** For a study, which shares @p spaces with its noise, and x̂ among its meshes. */
     DiscreteProblem(Problem completed, const internal::DiscreteSpaces &discrete_spaces,
                     const std::optional<SourceCondition> &source_of_solution);
 
-    const internal::DiscreteSpaces &spaces() const { return *meshes; }
-    const Coefficients &exact_data() const { return clean_data; }
-    /** Empty where x̂ has none, or where there is no x̂. */
-    const Prior &exact_norms() const { return norms; }
     void set_noise(const Coefficients &noise);
 
     /** The norm of the v with x_n = (A_n*A_n)^ν v, up to the error of the discretization. */
     std::optional<double> source_element_norm(double exponent) const;
 
-    /** @endcond */
-
-  private:
     void assemble(const std::function<void(double share)> &progress);
     double distance_to_exact(const Coefficients &x) const;
     Noise known_noise() const;
@@ -118,6 +113,7 @@ namespace wellposed
     Coefficients clean_data;
     Coefficients noisy_data;
     double added_delta = 0;
+    /** Of x̂. Empty where it has none, or where there is no x̂. */
     Prior norms;
   };
 } // namespace wellposed

@@ -23,4 +23,7 @@ namespace wellposed
    * Tries no mesh for a matrix or a mesh file, which cannot be coarsened. Not collective.
    */
   SmoothingOrder estimate_smoothing_order(const Problem &problem);
+
+  /** One sentence: what l is, or why there is none. */
+  std::string to_string(const SmoothingOrder &smoothing);
 } // namespace wellposed
