@@ -224,13 +224,12 @@ namespace wellposed::internal
         if (n == 0 || !std::all_of(operands, code.end(), is_constant))
           return code.push_back({op, parameter});
 
-        std::array<double, 4 * formula_block> stack{};
-        for (std::size_t k = 0; k < n; ++k)
-          std::fill_n(&stack[k * formula_block], formula_lanes,
-                      code[code.size() - n + k].parameter);
-        execute({op, parameter}, stack.data(), formula_lanes);
+        FormulaProgram folded{{}, {}, {operands, code.end()}, n};
+        folded.instructions.push_back({op, parameter});
+        double value = 0;
+        run_formula(folded, nullptr, 1, &value);
         code.erase(operands, code.end());
-        code.push_back({FormulaOp::constant, stack[0]});
+        code.push_back({FormulaOp::constant, value});
       }
 
       void append_call(const mu::SToken &token)
@@ -331,6 +330,10 @@ namespace wellposed::internal
                              error.GetCode() == mu::ecTOO_FEW_PARAMS ? "few" : "many",
                              " arguments, near position ", error.GetPos() + 1,
                              ". Commas separate arguments, and decimals need a point.");
+      case mu::ecLOCALE:
+        return formula_error(expression,
+                             "cannot be read, since this program has made the comma muParser's "
+                             "decimal separator. Call ResetLocale() on its parser first.");
       case mu::ecMISSING_ELSE_CLAUSE:
       case mu::ecMISPLACED_COLON:
         return formula_error(expression,

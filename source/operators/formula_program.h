@@ -1,5 +1,7 @@
 #pragma once
 
+#include <wellposed/operators/formula.h>
+
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -46,18 +48,10 @@ namespace wellposed::internal
     std::size_t stack_depth = 0;
   };
 
-  /** A level of the stack holds the values at this many points. */
-  inline constexpr std::size_t formula_block = 128;
-
-  /** Points are handled in multiples of the widest vector, so all take the same instructions. */
-  inline constexpr std::size_t formula_lanes = 8;
-
   FormulaProgram compile_formula(const std::string &expression,
                                  const std::vector<std::string> &variables);
 
-  /**
-   * Applies an instruction to its operands at @p stack, stack + formula_block, …, and overwrites
-   * the first with the result. The level above the operands is scratch space.
-   */
-  void execute(const FormulaInstruction &instruction, double *stack, std::size_t n_points);
+  /** See Formula::evaluate(). */
+  void run_formula(const FormulaProgram &program, const Formula::Argument *arguments,
+                   std::size_t count, double *values);
 } // namespace wellposed::internal

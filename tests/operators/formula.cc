@@ -5,6 +5,8 @@
 
 #include "io/scratch_folder.h"
 
+#include <muParser.h>
+
 #include <cmath>
 #include <thread>
 
@@ -53,6 +55,15 @@ TEST(Formula, AgreesWithTheStandardLibrary)
   for (const auto &[expression, value] : cases)
     EXPECT_NEAR(Formula(expression, {"s", "t"})({s, t}), value, 1e-14 * std::abs(value))
         << expression;
+}
+
+TEST(Formula, NamesADecimalCommaThatTheHostHasSetForAllParsers)
+{
+  mu::Parser host;
+  host.SetDecSep(',');
+  EXPECT_THAT([] { Formula("max(1,5)", {}); },
+              testing::ThrowsMessage<InvalidInput>(HasSubstr("ResetLocale")));
+  host.ResetLocale();
 }
 
 TEST(Formula, PassesOnWhatIsNotFinite)
