@@ -16,9 +16,25 @@ namespace wellposed::testing
       const double norm = operator_distance(dense, nullptr);
       const double error = operator_distance(A, &dense);
       EXPECT_LE(error, allowed * norm);
-      EXPECT_LE(error, A.accuracy().perturbation + dense.accuracy().perturbation + 1e-13 * norm);
+      EXPECT_LE(error, A.accuracy().perturbation + dense.accuracy().perturbation +
+                           (A.accuracy().relative_perturbation + 1e-13) * norm);
       EXPECT_LE(A.accuracy().perturbation, 300 * allowed * norm);
       EXPECT_LT(adjoint_mismatch(A), 1e-11);
+    }
+
+    /** The size to which a tolerance refers: the norm that A would have if nothing cancelled. */
+    template <int dim>
+    double norm_without_signs(const Space<dim> &X, const HilbertSpace &Y, const Kernel &kernel,
+                              IntegralOperatorOptions options)
+    {
+      const auto magnitudes = [&](const PointPairs &pairs, double *values)
+      {
+        kernel.evaluate(pairs, values);
+        std::transform(values, values + pairs.size, values, [](double v) { return std::abs(v); });
+      };
+      options.tolerance = 1e-2;
+      return operator_distance(
+          IntegralOperator<dim>(X, Y, Kernel::from_batches(magnitudes), options), nullptr);
     }
 
     template <int dim>
@@ -31,7 +47,10 @@ namespace wellposed::testing
       const IntegralOperator<dim> A(X, Y, kernel, options);
       options.compression = Compression::never;
       options.tolerance = tolerance / 10;
-      expect_close(A, IntegralOperator<dim>(X, Y, kernel, options), 3 * tolerance);
+      const IntegralOperator<dim> dense(X, Y, kernel, options);
+      const double cancellation =
+          norm_without_signs(X, Y, kernel, options) / operator_distance(dense, nullptr);
+      expect_close(A, dense, 3 * tolerance * cancellation);
     }
 
     template <int dim>
@@ -75,6 +94,21 @@ namespace wellposed::testing
     expect_compressible(
         *X, *X, [](double u) { return std::exp(-0.25 / u) / std::pow(u, 1.5); }, 1e-9,
         IntegralType::volterra);
+  }
+
+  TEST(Compression, FindsARidgeAsNarrowAsACellOnALargeMesh)
+  {
+    // The ridge adds a multiple of x(s − 0.3) to an operator of rank one.
+    const OwnedSpace<1> X({20000});
+    const SampleSpace samples(grid_samples(1, 20000, 0, 1. / 19999));
+    constexpr double width = 5e-5;
+    const IntegralOperator<1> A(*X, samples,
+                                [](double s, double t)
+                                { return s * t + std::exp(-std::pow((s - t - 0.3) / width, 2)); });
+    const auto exact = [](const Coordinates &s)
+    { return s[0] / 2 + width * std::sqrt(M_PI) / 2 * std::erfc((0.3 - s[0]) / width); };
+    EXPECT_LT(misfit(samples, applied(A, X.interpolate(one)), sampled(samples, exact)), 1e-9);
+    EXPECT_LT(A.memory_consumption(), 2000 * X->size());
   }
 
   TEST(Compression, RelaxationTimes)

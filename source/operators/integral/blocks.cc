@@ -20,6 +20,7 @@ namespace wellposed::internal::integral
                        const Share share, std::vector<Panel> &panels)
     {
       const Skeleton::Factor &factor = fixed == Variable::t ? skeleton.left : skeleton.right;
+      const Points &partners = (fixed == Variable::t ? skeleton.right : skeleton.left).points;
       const std::vector<const Cluster *> all = side.cut(cluster, patches_per_panel);
       const Range own = Range{0, all.size()}.part(share.index, share.count);
       panels.resize(own.size());
@@ -31,9 +32,10 @@ namespace wellposed::internal::integral
         if (has_failed)
           return;
         const Cluster &part = *all[own.begin + k];
-        const Eigen::MatrixXd values = product(
-            slice_moments(integration, fixed, factor.points, side, part, skeleton.allowed_error),
-            factor.combination);
+        const Eigen::MatrixXd values =
+            product(slice_moments(integration, fixed, factor.points, partners, side, part,
+                                  skeleton.allowed_error),
+                    factor.combination);
         panels[k] = {part.slots.begin, values.leftCols(skeleton.rank)};
 
         // A moment is about a value of κ times the measure that falls to its slot.

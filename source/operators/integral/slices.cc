@@ -8,10 +8,10 @@ namespace wellposed::internal::integral
     {
     public:
       SliceIntegrator(const Integration &how, const Variable fixed_variable,
-                      const Points &fixed_points, const Side &of_side, const Cluster &of_cluster,
-                      const double error)
-          : integration(how), fixed(fixed_variable), points(fixed_points), side(of_side),
-            patches(side.patches), cluster(of_cluster), allowed_error(error),
+                      const Points &fixed_points, const Points &partner_points, const Side &of_side,
+                      const Cluster &of_cluster, const double error)
+          : integration(how), fixed(fixed_variable), points(fixed_points), partners(partner_points),
+            side(of_side), patches(side.patches), cluster(of_cluster), allowed_error(error),
             moments(Eigen::MatrixXd::Zero(cluster.slots.size(), points.rows()))
       {
       }
@@ -91,14 +91,41 @@ namespace wellposed::internal::integral
         return roughest[(p - cluster.patches.begin) / group_size];
       }
 
+      /** Appends the slices whose partners lie near a cell of @p open, with its place there. */
+      void add_partner_probes(const Cells &open, std::vector<std::size_t> &places,
+                              std::vector<Eigen::Index> &slices) const
+      {
+        const double widths = patches.dim() == 1 ? 16 : 1;
+        const double reach = widths * patches.box(cluster.patches.begin).diameter();
+        for (Eigen::Index i = 0; i < partners.rows(); ++i)
+          if (const Vector3 partner = partners.row(i).transpose();
+              cluster.box.distance(partner) < reach)
+            for (std::size_t k = 0; k < open.size(); ++k)
+              if (const Box &box = patches.box(open[k]);
+                  box.square_distance(partner) < widths * widths * box.sides().squaredNorm())
+              {
+                places.push_back(k);
+                slices.push_back(i);
+              }
+      }
+
       Cells remove_resolved(Cells &open, const unsigned int order) const
       {
-        Points at(open.size(), 3);
+        std::vector<std::size_t> places = list_of({0, open.size()});
+        std::vector<Eigen::Index> slices;
         const bool are_near = is_near_points();
-        for (std::size_t k = 0; k < open.size(); ++k)
-          at.row(k) = points.row(
-              are_near ? probe(open[k]) : roughest[(open[k] - cluster.patches.begin) / group_size]);
-        const Eigen::ArrayXd error = errors(open, std::move(at), order);
+        for (const std::size_t p : open)
+          slices.push_back(are_near ? probe(p)
+                                    : roughest[(p - cluster.patches.begin) / group_size]);
+        add_partner_probes(open, places, slices);
+
+        Cells probed(places.size());
+        for (std::size_t k = 0; k < places.size(); ++k)
+          probed[k] = open[places[k]];
+        Eigen::ArrayXd error = errors(probed, points(slices, Eigen::all), order);
+        for (std::size_t k = open.size(); k < places.size(); ++k)
+          error[places[k]] = std::max(error[places[k]], error[k]);
+
         Cells resolved;
         Cells rest;
         for (std::size_t k = 0; k < open.size(); ++k)
@@ -153,6 +180,7 @@ namespace wellposed::internal::integral
       const Integration &integration;
       const Variable fixed;
       const Points &points;
+      const Points &partners;
       const Side &side;
       const Patches &patches;
       const Cluster &cluster;
@@ -164,9 +192,10 @@ namespace wellposed::internal::integral
   } // namespace
 
   Eigen::MatrixXd slice_moments(const Integration &integration, const Variable fixed,
-                                const Points &points, const Side &side, const Cluster &cluster,
-                                const double allowed_error)
+                                const Points &points, const Points &partners, const Side &side,
+                                const Cluster &cluster, const double allowed_error)
   {
-    return SliceIntegrator(integration, fixed, points, side, cluster, allowed_error).run();
+    return SliceIntegrator(integration, fixed, points, partners, side, cluster, allowed_error)
+        .run();
   }
 } // namespace wellposed::internal::integral
