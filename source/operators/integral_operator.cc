@@ -1,29 +1,22 @@
 #include <wellposed/operators/integral_operator.h>
 
-#include <wellposed/algebra/exceptions.h>
-
 #include "algebra/random.h"
 #include "algebra/stopwatch.h"
-#include "algebra/text.h"
 #include "fe/lazy.h"
 #include "operators/integral/accuracy.h"
 #include "operators/integral/assemble.h"
 #include "operators/integral/identification.h"
+#include "operators/operator_checks.h"
+
+#include <tbb/task_arena.h>
 
 namespace wellposed
 {
   namespace
   {
+    using internal::check_coefficient_count;
     using internal::integral::own_part;
     using internal::integral::Problem;
-
-    void check_coefficient_count(const HilbertSpace &space, const Coefficients &x, const char *name)
-    {
-      if (x.size() != space.local_size())
-        throw InvalidInput(internal::text("The vector for the operator's ", name, " has ", x.size(),
-                                          " coefficients, but that space has ", space.local_size(),
-                                          " here. Size it with local_size()."));
-    }
 
     /**
      * With a symmetric matrix M, G A = G R S_Yᵀ M S_X is symmetric if S_Y Rᵀ G is a multiple of
@@ -45,6 +38,13 @@ namespace wellposed
       const Eigen::Map<const Eigen::ArrayXd> u(left.data(), left.size());
       const Eigen::Map<const Eigen::ArrayXd> v(right.data(), right.size());
       return ((u * (v.sum() / u.sum()) - v).abs() <= 1e-11 * v.abs()).all();
+    }
+
+    /** While this thread holds the lock, it must not pick up a host's task that wants it too. */
+    template <typename Value, typename Compute>
+    Value computed_once(const internal::fe::Lazy<Value> &lazy, const Compute &compute)
+    {
+      return tbb::this_task_arena::isolate([&]() -> Value { return lazy.get(compute); });
     }
   } // namespace
 
@@ -146,12 +146,13 @@ namespace wellposed
       // Some spaces solve with their factor by iteration.
       return std::sqrt(sum) * (1 + 1e-12);
     };
-    return implementation->frobenius_norm.get(compute);
+    return computed_once(implementation->frobenius_norm, compute);
   }
 
   OperatorAccuracy IntegralOperatorBase::accuracy() const
   {
-    return implementation->accuracy.get(
+    return computed_once(
+        implementation->accuracy,
         [&] { return measure_accuracy(implementation->problem, *implementation->matrix); });
   }
 

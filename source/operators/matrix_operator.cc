@@ -4,6 +4,7 @@
 #include "algebra/stopwatch.h"
 #include "algebra/text.h"
 #include "operators/matrix_rows.h"
+#include "operators/operator_checks.h"
 
 #include <algorithm>
 #include <cmath>
@@ -117,8 +118,7 @@ namespace wellposed
       : Operator(X, Y)
   {
     const internal::Stopwatch watch;
-    internal::require_same_ranks(X, Y);
-    const Communicator &ranks = X.communicator();
+    const Communicator &ranks = internal::common_ranks(X, Y);
     ranks.fail_together([&] { check_matrix(matrix, X, Y); });
 
     const bool is_symmetric =

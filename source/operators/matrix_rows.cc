@@ -3,12 +3,10 @@
 
 #include "operators/matrix_rows.h"
 
-#include <wellposed/algebra/exceptions.h>
-
 #include "algebra/random.h"
-#include "algebra/text.h"
 #include "fe/parallel_ranges.h"
 #include "operators/for_each_cpu.h"
+#include "operators/operator_checks.h"
 
 #include <algorithm>
 #include <array>
@@ -139,14 +137,6 @@ namespace wellposed::internal
     return std::accumulate(sizes.begin(), sizes.begin() + ranks.rank(), std::size_t(0));
   }
 
-  void require_same_ranks(const HilbertSpace &domain, const HilbertSpace &range)
-  {
-    if (domain.communicator().size() != range.communicator().size())
-      throw InvalidInput(text("The domain is split among ", domain.communicator().size(),
-                              " ranks, but the range among ", range.communicator().size(),
-                              ". Build both on the same communicator."));
-  }
-
   std::optional<Coefficients> gram_diagonal(const HilbertSpace &space)
   {
     const std::size_t n = space.local_size();
@@ -207,6 +197,7 @@ namespace wellposed::internal
 
   void MatrixRows::apply(Coefficients &y, const Coefficients &x) const
   {
+    check_coefficient_count(X, x, "domain");
     if (part == Storage::lower_triangle)
     {
       y = sum_over_stretches(add_symmetric_product, x);
@@ -222,12 +213,14 @@ namespace wellposed::internal
 
   void MatrixRows::apply_adjoint(Coefficients &x, const Coefficients &y) const
   {
+    check_coefficient_count(Y, y, "range");
     Coefficients weighted(y.size());
     Y.apply_gram(weighted, y);
     std::vector<double> whole = sum_over_stretches(
         part == Storage::lower_triangle ? add_symmetric_product : add_transposed_product, weighted);
     X.communicator().sum(whole.data(), whole.size());
     const double *own = whole.data() + first_column;
+    x.resize(X.local_size());
     X.solve_gram(x, Coefficients(own, own + X.local_size()));
   }
 

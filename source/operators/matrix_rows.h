@@ -9,9 +9,6 @@ namespace wellposed::internal
    */
   std::size_t first_coefficient(const HilbertSpace &space);
 
-  /** Throws unless both spaces are split among the same number of ranks. */
-  void require_same_ranks(const HilbertSpace &domain, const HilbertSpace &range);
-
   /** This rank's part of the diagonal of the Gram matrix, if it has no other entries. Collective.
    */
   std::optional<Coefficients> gram_diagonal(const HilbertSpace &space);

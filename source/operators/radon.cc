@@ -7,6 +7,7 @@
 #include "algebra/text.h"
 #include "fe/parallel_ranges.h"
 #include "operators/matrix_rows.h"
+#include "operators/operator_checks.h"
 #include "operators/radon_rays.h"
 
 namespace wellposed
@@ -65,8 +66,8 @@ namespace wellposed
       {
       }
 
-      /** Counts the entries on a few rays. */
-      void require_room() const
+      /** From those on a few rays. */
+      double estimated_entries() const
       {
         constexpr std::size_t n_trials = 128;
         internal::RayIntegrator integrator(cells, outlines);
@@ -74,12 +75,8 @@ namespace wellposed
         for (std::size_t k = 0; k < n_trials && !weights.empty(); ++k)
           integrator.append_row(make_ray(samples[internal::hash(0, k) % weights.size()], beam),
                                 trial.columns, trial.values);
-        const double entries = static_cast<double>(trial.values.size()) / n_trials *
-                               static_cast<double>(weights.size());
-        // 12 bytes an entry, and some more while the batches are joined.
-        require_memory(15 * entries,
-                       internal::text("The Radon transform, with about ", entries, " entries,"),
-                       "Use a coarser mesh, fewer rays, or more MPI ranks on more machines.");
+        return static_cast<double>(trial.values.size()) / n_trials *
+               static_cast<double>(weights.size());
       }
 
       StoredMatrix assemble()
@@ -187,14 +184,19 @@ namespace wellposed
       : Operator(X, Y)
   {
     const internal::Stopwatch watch;
-    internal::require_same_ranks(X, Y);
-    const Communicator &ranks = X.communicator();
+    const Communicator &ranks = internal::common_ranks(X, Y);
     const internal::CellTable &cells = X.cell_table();
     check_scan(cells, Y.samples(), fan);
 
     RadonAssembler assembler(cells, Y, internal::first_coefficient(Y), fan);
+    double entries = 0;
+    ranks.fail_together([&] { entries = assembler.estimated_entries(); });
+    // 12 bytes an entry, and some more while the batches are joined.
+    internal::require_memory_of_machine(
+        ranks, 15 * entries,
+        internal::text("The Radon transform, with about ", ranks.sum(entries), " entries,"),
+        "Use a coarser mesh, fewer rays, or more MPI ranks on more machines.");
     StoredMatrix own_rows;
-    ranks.fail_together([&] { assembler.require_room(); });
     ranks.fail_together([&] { own_rows = assembler.assemble(); });
     if (ranks.sum(static_cast<double>(own_rows.values.size())) == 0)
       throw InvalidInput("No ray of the Radon transform meets the mesh. The scan turns about the "

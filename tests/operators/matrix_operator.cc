@@ -108,3 +108,14 @@ TEST(MatrixOperator, RefusesAMatrixThatCannotServe)
                                                               {2, 2, {1}, {0, 5, 1}, {0}}})
     EXPECT_THROW(MatrixOperator(X, X, matrix), InvalidInput);
 }
+
+TEST(MatrixOperator, RefusesVectorsOfAnotherSize)
+{
+  const WeightedSpace X(2);
+  const WeightedSpace Y(1);
+  const MatrixOperator A(X, Y, {1, 2, {1, 2}, {}, {}});
+  Coefficients x(2);
+  Coefficients y(1);
+  EXPECT_THROW(A.apply(y, Coefficients(1)), InvalidInput);
+  EXPECT_THROW(A.apply_adjoint(x, Coefficients(2)), InvalidInput);
+}

@@ -3,6 +3,7 @@
 #include <wellposed/algebra/memory.h>
 
 #include "algebra/random.h"
+#include "operators/operator_checks.h"
 
 #include <numeric>
 
@@ -72,14 +73,15 @@ namespace wellposed::internal::integral
 
       void require(const double bytes, const char *what, const char *cure) const
       {
-        ranks.fail_together([&] { require_memory(bytes / ranks.size(), what, cure); });
+        require_memory_of_machine(ranks, bytes / ranks.size(), what, cure);
       }
 
       void require_compressed(const double bytes) const
       {
-        require(bytes, "The operator, whose kernel compresses poorly,",
-                "Use fewer cells or samples, a larger tolerance or more ranks. A convolution on a "
-                "uniform mesh needs no matrix.");
+        require(
+            bytes, "The operator, whose kernel compresses poorly,",
+            "Use fewer cells or samples, a larger tolerance or more machines. A convolution on a "
+            "uniform mesh needs no matrix.");
       }
 
       /** Nothing for two leaves. */
@@ -148,8 +150,7 @@ namespace wellposed::internal::integral
        */
       double forecast_bytes(const ClusterPairs &open) const
       {
-        if (open.size() < 32 ||
-            stored_bytes + dense_bytes(open) < ranks.min(memory_limit()) * ranks.size())
+        if (open.size() < 32 || stored_bytes + dense_bytes(open) < ranks.min(memory_limit()))
           return 0;
         std::vector<double> guesses(std::min<std::size_t>(open.size() / 4, 15));
         ranks.fail_together(
@@ -168,7 +169,6 @@ namespace wellposed::internal::integral
       {
         const bool are_shared = ranks.size() > 1 && open.size() < 8 * std::size_t(ranks.size());
         const Range own = are_shared ? Range{0, open.size()} : own_part(open);
-        const Share share = are_shared ? Share{ranks.rank(), ranks.size()} : Share{};
         std::vector<Block> made(own.size());
         std::vector<double> excesses(open.size());
         const auto try_block = [&](const std::size_t k)
@@ -176,6 +176,9 @@ namespace wellposed::internal::integral
           excesses[k] = 2;
           if (const std::optional<Skeleton> found = skeleton(open[k]))
           {
+            // In turns, since a block may have fewer panels than there are ranks.
+            const Share share =
+                are_shared ? Share{(ranks.rank() + k) % ranks.size(), ranks.size()} : Share{};
             TestedBlock tested = factory.low_rank(open[k], *found, share);
             excesses[k] = tested.excess;
             if (tested.excess <= 1)

@@ -1,6 +1,6 @@
 #include "operators/integral/fourier_matrix.h"
 
-#include <wellposed/algebra/memory.h>
+#include "operators/operator_checks.h"
 
 namespace wellposed::internal::integral
 {
@@ -28,14 +28,10 @@ namespace wellposed::internal::integral
     column_places = place(columns, stencil.columns);
     const std::size_t m = row_places.n_shapes;
     const std::size_t n = column_places.n_shapes;
-    ranks.fail_together(
-        [&]
-        {
-          require_memory(1. * sizeof(double) *
-                             ((m + 1) * (n + 1) * transform.size() + m * n * support.size()),
-                         "The Fourier transform of the kernel",
-                         "Use fewer cells or an element of lower degree.");
-        });
+    require_memory_of_machine(
+        ranks,
+        1. * sizeof(double) * ((m + 1) * (n + 1) * transform.size() + m * n * support.size()),
+        "The Fourier transform of the kernel", "Use fewer cells or an element of lower degree.");
 
     const Eigen::ArrayXXd moments = stencil.moments(support, progress);
     for (Eigen::Index pair = 0; pair < moments.cols(); ++pair)

@@ -5,6 +5,7 @@
 #include "algebra/text.h"
 #include "operators/integral/lattice.h"
 #include "operators/integral/nystroem.h"
+#include "operators/operator_checks.h"
 
 #include <numeric>
 
@@ -29,16 +30,6 @@ namespace wellposed::internal::integral
       table.first_of_rank.assign(sizes.size() + 1, 0);
       std::partial_sum(sizes.begin(), sizes.end(), table.first_of_rank.begin() + 1);
       return std::make_shared<const CellTable>(std::move(table));
-    }
-
-    const Communicator &common_ranks(const HilbertSpace &domain, const HilbertSpace &range)
-    {
-      const Communicator &ranks = domain.communicator();
-      if (ranks.size() != range.communicator().size())
-        throw InvalidInput(text("The domain lives on ", ranks.size(), " rank(s) and the range on ",
-                                range.communicator().size(),
-                                ". Give a SampleSpace the communicator of the domain."));
-      return ranks;
     }
 
     /** Whether two tables hold the same space, as those of two Spaces on one DoFHandler do. */
