@@ -10,8 +10,6 @@ namespace wellposed::internal
 {
   namespace
   {
-    /** Fewer rows give a weaker bound that still holds. These keep its dense algebra small. */
-    constexpr Index most_rows = 160;
 
     StandIn stand_in(Projection reduced, const Coefficients &y)
     {
@@ -45,8 +43,16 @@ namespace wellposed::internal
     const NoiseBound estimated_noise =
         solution.noise.estimated_bound(report.estimated_delta.value_or(report.residual));
     const NoiseBound noise = solution.trust_noise ? solution.noise.bound() : estimated_noise;
+    // In one dimension, a few hundred rows still resolve an operator of high rank.
+    Index steps = solution.steps;
+    if (const Geometry *mesh = A.domain().geometry();
+        solution.own_steps != steps && mesh != nullptr && mesh->dimension() == 1)
+    {
+      steps = std::max(steps, solution.own_steps);
+      most_rows = 320;
+    }
     if (report.solution_norm > 0)
-      extend(solution.steps, 0.1 * noise.value / report.solution_norm);
+      extend(steps, 0.1 * noise.value / report.solution_norm);
 
     const std::optional<StandIn> by_rows = rows(solution.y);
     const std::optional<StandIn> by_columns =
@@ -98,7 +104,10 @@ namespace wellposed::internal
 
   void Assessor::extend(const Index steps, const double enough)
   {
-    const Index most = std::min({2 * steps + 10, most_rows, process.steps() + left() / 6,
+    // Known rows are all that the bound needs. Otherwise most of the budget must go to probes.
+    const unsigned int step_cost = process.type() == ReductionType::golub_kahan ? 2 : 1;
+    const Index affordable = process.knows_rows() ? left() / 3 * 2 / step_cost : left() / 6;
+    const Index most = std::min({2 * steps + 10, most_rows, process.steps() + affordable,
                                  workspace.fixed_steps() ? most_rows : workspace.step_limit()});
     while (process.steps() < most && !workspace.was_stopped() && unresolved() > enough &&
            process.step())

@@ -16,6 +16,8 @@ namespace wellposed::internal
     bool trust_noise;
     /** The steps of the workspace's reduction that x stands on. */
     Index steps;
+    /** Those of the process that gave x, which are more for a HighRankProblem. */
+    Index own_steps;
   };
 
   /** Bounds the errors of the solutions of one workspace, within one budget of applications. */
@@ -56,6 +58,8 @@ namespace wellposed::internal
     KrylovProcess &process;
     const CheckedOperator &A;
     unsigned int last_application;
+    /** Fewer rows give a weaker bound that still holds. The limit keeps its dense algebra small. */
+    Index most_rows = 160;
     /** A* u_i in a basis of their own, where the process does not know them. */
     Basis row_basis;
     std::vector<Column> row_coordinates;

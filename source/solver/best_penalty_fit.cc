@@ -18,7 +18,7 @@ namespace wellposed::internal
             ranking(candidates.size())
       {
         for (const Candidate &candidate : candidates)
-          evidence.push_back(best_evidence(candidate.spectrum));
+          evidence.push_back(best_evidence(candidate.spectrum, request.effective_delta));
         average_over_lengths();
         std::iota(ranking.begin(), ranking.end(), 0);
         // Rounding the scores lets the simplest of equally good penalties win on every machine.
@@ -148,6 +148,11 @@ namespace wellposed::internal
 
       Fit fit = make_fit(workspace, request, winner, alpha);
       const Candidate l2 = l2_candidate(process.columns(), process.data(request.set));
+      // The evidence takes for noise whatever a short reduction leaves out.
+      const auto data_count = static_cast<double>(workspace.A.range().size());
+      if (const double left = data_count - static_cast<double>(process.steps()); left >= 1)
+        fit.evidence->delta = std::min(fit.evidence->delta, process.least_residual(request.set) *
+                                                                std::sqrt(data_count / left));
       const double change = changes.observe(workspace.A.domain(), fit.x);
       const bool stalled = watch.has_stalled(workspace, request.set, l2);
       // Arnoldi's solution also stands still while it stalls.

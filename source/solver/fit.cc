@@ -66,6 +66,8 @@ namespace wellposed::internal
     case Rule::l_curve:
       return l_curve_alpha(spectrum);
     case Rule::automatic:
+      if (request.effective_delta)
+        return cautious_evidence_alpha(spectrum, request.effective_delta);
       return cautious_evidence_alpha(
           spectrum, delta && agrees_with_data(spectrum, *delta) ? delta : std::nullopt);
     default:
@@ -139,12 +141,12 @@ namespace wellposed::internal
   {
     // A stall explains whatever else has failed.
     fit.status = Status::stalled;
-    fit.warnings = {text("Arnoldi's reduction has stalled: after ", fit.steps,
-                         " steps its space does not hold the solution, as happens where the "
-                         "operator delays or shifts. ",
-                         workspace.A.adjoint() == Adjoint::unavailable
-                             ? "Give the operator its adjoint, and choose"
-                             : "Choose",
-                         " the reduction golub-kahan or auto.")};
+    fit.warnings = {text(
+        "After ", fit.steps, " steps, Arnoldi's space does not hold the solution. ",
+        workspace.fixed_steps() ? "Take more steps. If it has stalled, as" : "It has stalled, as",
+        " happens where the operator delays or shifts: ",
+        workspace.A.adjoint() == Adjoint::unavailable ? "give the operator its adjoint, and choose"
+                                                      : "choose",
+        " the reduction golub-kahan or auto.")};
   }
 } // namespace wellposed::internal

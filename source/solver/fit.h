@@ -16,6 +16,8 @@ namespace wellposed::internal
     /** `automatic` is the evidence, with the given δ where the data agree with it. */
     Rule rule;
     std::vector<PenaltyChoice> penalties;
+    /** If set, the evidence takes the noise to have this norm. */
+    std::optional<double> effective_delta = {};
   };
 
   /** A regularized solution, and how it came about. */

@@ -22,6 +22,7 @@ namespace wellposed::internal
     estimate = evidence.delta;
     agrees = agrees_with_data(spectrum, delta);
     overfits = *fit.alpha < evidence.alpha / 3;
+    reached = spectrum.residual(evidence.alpha) <= delta;
     few_left = spectrum.degrees_of_freedom(evidence.alpha) > spectrum.data_count / 2;
     undetermined = evidence_function(spectrum, evidence.alpha / 1e3) < evidence.score + 4 &&
                    spectrum.degrees_of_freedom(evidence.alpha / 1e3) > spectrum.data_count / 2;
@@ -45,7 +46,7 @@ namespace wellposed::internal
     // A short reduction overestimates the noise. Only α shows whether a rule has gone too far.
     if (rule == Rule::morozov || rule == Rule::neubauer)
       return overfits;
-    return rule != Rule::fixed && delta < 0.95 * *estimate;
+    return rule != Rule::fixed && delta < 0.95 * *estimate && !reached;
   }
 
   std::optional<PenaltyChoice> NoiseCheck::distrusts_evidence() const
@@ -65,7 +66,9 @@ namespace wellposed::internal
   {
     const bool delta_decides = used == Rule::morozov || used == Rule::neubauer;
     std::vector<std::string> list;
-    if (delta_is_too_large() || (delta_is_too_small() && delta > 0))
+    // The estimate misses the part of correlated noise that looks like signal.
+    const bool explained = correlation && delta <= 10 * *estimate;
+    if ((delta_is_too_large() && !explained) || (delta_is_too_small() && delta > 0))
     {
       list.push_back(
           text("The given noise has the norm ", delta, ", but the data suggest ",

@@ -38,6 +38,8 @@ namespace wellposed::internal
     std::optional<double> correlation;
     bool agrees = true;
     bool overfits = false;
+    /** Whether the solution with the best evidence fits the data within δ. */
+    bool reached = false;
     /** Most of the data are fitted, so that few are left to show the noise. */
     bool few_left = false;
     /** A thousandth of α, and so far less noise, would explain the data as well. */

@@ -20,6 +20,9 @@ namespace wellposed::internal
     const double bytes_per_step =
         sizeof(double) *
         ranks.max(static_cast<double>(A.domain().local_size() + A.range().local_size()));
+    const double memory = ranks.min(memory_limit());
+    constexpr double modest = 3 * 0x1p30;
+    affordable = static_cast<Index>(std::clamp(modest, memory / 8, memory / 3) / bytes_per_step);
     if (const std::optional<Index> steps = fixed_steps())
     {
       limit = *steps;
@@ -33,8 +36,6 @@ namespace wellposed::internal
       return;
     }
 
-    // An eighth of the memory, since the host and other ranks need theirs.
-    const auto affordable = static_cast<Index>(ranks.min(memory_limit()) / 8 / bytes_per_step);
     const Index sets = std::max<Index>(process.block_size(), 1);
     limit = std::min(options.max_steps * sets, std::max<Index>(affordable, 2 * sets + 32));
     if (is_on_trial())

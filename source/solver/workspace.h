@@ -27,6 +27,9 @@ namespace wellposed::internal
     /** The most steps that the options and the memory allow. */
     Index step_limit() const { return limit; }
 
+    /** The steps whose bases fit into our share of the memory: the host needs its own. */
+    Index affordable_steps() const { return affordable; }
+
     /** Whether Arnoldi runs only as long as it serves, with Golub–Kahan behind it. */
     bool is_on_trial() const;
 
@@ -62,6 +65,7 @@ namespace wellposed::internal
     const std::vector<Observer> &observers;
     bool is_watched;
     bool stopped = false;
+    Index affordable;
     Index limit;
     std::map<std::pair<Distance, Index>, double> distances;
     std::map<Index, UpperBound> h_bounds;

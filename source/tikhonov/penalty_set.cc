@@ -18,12 +18,6 @@ namespace wellposed::internal
     return sobolev_penalties.try_emplace(length, X, length).first->second;
   }
 
-  void PenaltySet::keep_only(const std::optional<double> length)
-  {
-    for (auto entry = sobolev_penalties.begin(); entry != sobolev_penalties.end();)
-      entry = entry->first == length ? std::next(entry) : sobolev_penalties.erase(entry);
-  }
-
   std::vector<Coefficients> PenaltySet::covariances(const Family &family, const Coefficients &x)
   {
     if (family.front().type == Penalty::l2)

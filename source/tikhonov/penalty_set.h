@@ -31,8 +31,7 @@ namespace wellposed::internal
 
     const SobolevPenalty &sobolev(double length);
 
-    /** Frees the factorizations of all lengths but @p length. */
-    void keep_only(std::optional<double> length);
+    void free_factorizations() { sobolev_penalties.clear(); }
 
   private:
     using Family = std::vector<PenaltyChoice>;

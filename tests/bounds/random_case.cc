@@ -48,6 +48,13 @@ namespace wellposed::testing
     return low + static_cast<int>(random() % (high - low + 1));
   }
 
+  const HilbertSpace &RandomCase::range() const
+  {
+    if (samples)
+      return *samples;
+    return mesh->space();
+  }
+
   RandomCase::RandomCase(const std::uint64_t seed) : random(seed)
   {
     choose_spaces();
@@ -137,8 +144,7 @@ namespace wellposed::testing
     };
     IntegralOperatorOptions quadrature;
     quadrature.tolerance = std::pow(10., uniform(-8, -3));
-    A = mesh->integral_operator(samples ? *samples : mesh->space(), Kernel::from_batches(kernel),
-                                quadrature);
+    A = mesh->integral_operator(range(), Kernel::from_batches(kernel), quadrature);
     return data;
   }
 
@@ -147,8 +153,7 @@ namespace wellposed::testing
     const double roughness = uniform(0, 3);
     for (int k = 0, last = whole(0, 20); k <= last; ++k)
       exact.terms.push_back({uniform(-1, 1) / std::pow(k + 1, roughness), {k, 0}});
-    A = mesh->integral_operator(samples ? *samples : mesh->space(),
-                                [](double s, double t) { return t < s ? 1. : 0.; });
+    A = mesh->integral_operator(range(), [](double s, double t) { return t < s ? 1. : 0.; });
     return [this](const std::array<double, 3> &s)
     {
       double sum = 0;

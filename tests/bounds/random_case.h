@@ -47,6 +47,8 @@ namespace wellposed::testing
     double uniform(double low, double high);
     int whole(int low, int high);
 
+    const HilbertSpace &range() const;
+
     void choose_spaces();
     BoxSpace::Function choose_expansion();
     BoxSpace::Function choose_integral();

@@ -1,3 +1,5 @@
+#include <wellposed/fe/sample_space.h>
+
 #include "algebra/checked_operator.h"
 #include "support/box_space.h"
 #include "support/solving.h"
@@ -64,9 +66,12 @@ namespace wellposed::testing
                                                  const double r = std::abs(s - t) / lambda;
                                                  return matern[k](r) * std::exp(-r) / lambda;
                                                });
-        // Constants on cells place the boundary's value half a cell inside.
+        // Constants on cells place the boundary's value half a cell inside. With degree 2, the
+        // jumps take a tenth of each slope, which shortens λ by 5%.
         EXPECT_LT(relative_distance(mesh->space(), results[k], internal::image(*C, x)),
-                  degree == 0 ? 1e-2 : 1e-4)
+                  degree == 0   ? 1e-2
+                  : degree == 1 ? 1e-4
+                                : 2e-2)
             << k;
       }
     }
@@ -91,8 +96,9 @@ namespace wellposed::testing
         {
           const auto [coarse_alpha, coarse_error] =
               solve({cells, grading, Continuity::continuous, 1});
-          EXPECT_NEAR(coarse_alpha / alpha, 1, 2. / cells) << to_string(penalty);
-          EXPECT_NEAR(coarse_error / error, 1, 2. / cells) << to_string(penalty);
+          const double second_order = std::pow(16. / cells, 2);
+          EXPECT_NEAR(coarse_alpha / alpha, 1, second_order) << to_string(penalty);
+          EXPECT_NEAR(coarse_error / error, 1, second_order) << to_string(penalty);
         }
     }
   }
@@ -148,6 +154,36 @@ namespace wellposed::testing
       EXPECT_GT((view(solved.x).array() < 1e-6).count(), 2);
       EXPECT_LT(view(solved.x).cwiseMin(gradient.cwiseQuotient(Q.diagonal())).cwiseAbs().maxCoeff(),
                 1e-5);
+    }
+  }
+
+  TEST(Solver, AllowsForCountingNoiseInADecayAndSaysSo)
+  {
+    const auto mesh = BoxSpace::make({cell_widths(100)}, Continuity::continuous, 1);
+    Samples times;
+    for (unsigned int i = 0; i < 1000; ++i)
+      times.points.push_back({(i + 0.5) / 1000});
+    const SampleSpace samples(times);
+    const auto A = mesh->integral_operator(samples, [](double s, double t)
+                                           { return std::exp(-s * std::pow(1e3, t)); });
+    const Coefficients exact =
+        mesh->project([](const auto &t) { return std::exp(-60 * std::pow(t[0] - 0.5, 2)); });
+    const Coefficients clean = internal::image(*A, exact);
+
+    for (std::uint64_t seed = 0; seed < 10; ++seed)
+    {
+      const auto solve = [&](const double power)
+      {
+        Options options;
+        options.assessment = Assessment::none;
+        const Column noise = random_matrix(1000, 1, seed).array() * view(clean).array().pow(power);
+        return Solved(*A, to_vector(view(clean) + 1e-2 * view(clean).norm() * noise.normalized()),
+                      options);
+      };
+      EXPECT_THAT(solve(0).report.warnings, ::testing::IsEmpty());
+      const Solved counted = solve(0.5);
+      EXPECT_THAT(counted.report, warns_of("uneven"));
+      EXPECT_LT(relative_distance(mesh->space(), counted.x, exact), 0.5);
     }
   }
 
