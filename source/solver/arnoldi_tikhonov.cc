@@ -7,7 +7,6 @@
 #include "solver/describe.h"
 #include "solver/noise_check.h"
 #include "solver/regularize.h"
-#include "solver/uneven_noise.h"
 
 #include <algorithm>
 
@@ -77,25 +76,6 @@ namespace wellposed::internal
       return fit;
     }
 
-    /** regularize(), and once more if the rule `auto` finds that uneven noise has misled it. */
-    Fit careful_fit(Workspace &workspace, Request request)
-    {
-      Fit fit = regularize(workspace, request);
-      const std::optional<UnevenNoise> uneven = request.rule == Rule::automatic
-                                                    ? find_uneven_noise(workspace, request, fit)
-                                                    : std::nullopt;
-      if (!uneven)
-        return fit;
-      request.effective_delta = uneven->effective_delta;
-      Fit second = regularize(workspace, request);
-
-      second.warnings.push_back(
-          text("The noise is uneven: in the samples that decide the solution it is ", uneven->ratio,
-               " times its root mean square, and alpha allows for that. A deviation for each "
-               "sample would give a better solution."));
-      return second;
-    }
-
     void fit_data_set(Workspace &workspace, const std::size_t set, const Coefficients &guess,
                       Job &job)
     {
@@ -113,7 +93,7 @@ namespace wellposed::internal
       else if (rule_uses_delta && job.noise.delta() >= size)
         fit = drowned_fit(workspace, request);
       else
-        fit = careful_fit(workspace, request);
+        fit = regularize(workspace, request);
 
       Coefficients residual = fit.alpha ? residual_of(A, fit.x, job.shifted) : job.shifted;
       const NoiseCheck check(A.range(), request, fit, residual);
