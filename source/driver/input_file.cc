@@ -47,6 +47,15 @@ namespace wellposed::driver
 
       std::string keyword() const { return lower_case(text.substr(0, text.find(' '))); }
 
+      /** Enough of the text to know it by, cut between two characters of UTF-8. */
+      std::string start() const
+      {
+        std::size_t end = std::min<std::size_t>(text.size(), 100);
+        while ((static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80U)
+          --end;
+        return text.substr(0, end);
+      }
+
       /** What follows @p word, if the statement starts with it. */
       std::optional<std::string> after(const std::string &word) const
       {
@@ -152,7 +161,7 @@ namespace wellposed::driver
           throw InvalidInput("Write `set " + key.name() + " = ...` between `subsection " +
                              key.section() + "` and `end`.");
       }
-      throw InvalidInput("\"" + statement.text.substr(0, 100) +
+      throw InvalidInput("\"" + statement.start() +
                          "\" cannot be read. A line is `set name = value`, `subsection name`, or "
                          "the `end` of a subsection; `wellposed defaults` prints an example.");
     }

@@ -62,6 +62,13 @@ namespace wellposed::internal
     mesh = make_mesh(plan, ranks);
     complete_data(problem, mesh->outline());
 
+    if (plan.inner_product == InnerProduct::euclidean)
+    {
+      MeshPlan with_mass = plan;
+      with_mass.inner_product = InnerProduct::mass;
+      l2_factor = make_mesh(with_mass, ranks)->space().norm_equivalence().c_max *
+                  std::sqrt(mesh->space().size());
+    }
     if (is_meshless(problem))
       euclidean = std::make_shared<WeightedSpace>(
           std::vector<double>(mesh->space().local_size(), 1), ranks);

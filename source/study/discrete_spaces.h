@@ -20,6 +20,9 @@ namespace wellposed::internal
     /** Only for a matrix with no mesh, whose unknowns have no neighbours. */
     std::shared_ptr<const HilbertSpace> euclidean;
 
+    /** ‖x‖ in L² is at most this times the norm of domain(). It is 1 but for the paper's norm. */
+    double l2_factor = 1;
+
     const HilbertSpace &domain() const { return euclidean ? *euclidean : mesh->space(); }
 
     const HilbertSpace &range() const

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace wellposed
 {
@@ -59,6 +60,23 @@ namespace wellposed
         internal::check_coordinates(*guess->formula(), "prior/guess", 't',
                                     mesh.outline().bounding_box.size());
       return internal::discrete_counterpart(*guess, "prior/guess", problem, mesh);
+    }
+
+    /** The solver's bound is in the norm of its space, and the error is in that of L². */
+    void carry_to_l2(ErrorBound &bound, const double factor)
+    {
+      if (factor == 1 || bound.total == 0)
+        return;
+      bound.neubauer *= factor;
+      // This term is in L² already, unless it comes from the prior's L² norm.
+      bound.natterer *= std::max(factor, 1.);
+      const double before = std::exchange(bound.total, std::hypot(bound.natterer, bound.neubauer));
+      BoundShares &shares = bound.shares;
+      for (double *share :
+           {&shares.noise, &shares.reduction, &shares.bias, &shares.quadrature, &shares.mesh})
+        *share *= bound.total / before;
+      bound.assumptions.push_back(
+          text("The bound is carried from the Euclidean norm to L² by the factor ", factor, "."));
     }
 
     void note_found_source(Report &report, const ProblemOptions &options, const std::string &origin)
@@ -115,8 +133,11 @@ namespace wellposed
 
     auto [x, report] = run();
     if (report.bound)
+    {
       report.bound->assumptions.insert(report.bound->assumptions.end(), origins.begin(),
                                        origins.end());
+      carry_to_l2(*report.bound, meshes->l2_factor);
+    }
     if (report.data_norm == 0)
       report.warnings.emplace_back(
           description.data.values.empty()
