@@ -10,15 +10,17 @@ namespace wellposed::internal
      * The evidence takes the penalty for a true model of x. Where the user insists on L², that is
      * white noise, and its α is too small for nearly every real solution.
      */
-    std::optional<Rule> smoother_rule(const Workspace &workspace, Request request, const Fit &fit)
+    Fit with_morozov_if_smoother(Workspace &workspace, const Request &request, Fit fit)
     {
-      if (workspace.options.penalty != Penalty::l2 || !fit.alpha || fit.status != Status::converged)
-        return {};
-      const std::optional<double> delta = request.noise.delta();
-      request.rule = delta && agrees_with_data(fit.spectrum, *delta) ? Rule::morozov : Rule::gcv;
-      if (choose_alpha(fit.spectrum, request, workspace.options) > fit.alpha)
-        return request.rule;
-      return {};
+      const HilbertSpace &Y = workspace.A.range();
+      const NoiseSize estimated(Noise::norm(fit.evidence->delta), Y, Y.norm(request.y));
+      const bool credible = agrees_with_data(fit.spectrum, request.noise.delta().value_or(0));
+      const Request morozov = {request.set, request.y, credible ? request.noise : estimated,
+                               Rule::morozov, request.penalties};
+      if (choose_alpha(fit.spectrum, morozov, workspace.options) > fit.alpha)
+        if (Fit second = best_penalty_fit(workspace, morozov); second.status == Status::converged)
+          return second;
+      return fit;
     }
   } // namespace
 
@@ -34,12 +36,9 @@ namespace wellposed::internal
                " times its root mean square, and alpha allows for that. A deviation for each "
                "sample would give a better solution."));
     }
-    else if (const std::optional<Rule> rule = smoother_rule(workspace, request, fit))
-    {
-      request.rule = *rule;
-      if (Fit second = best_penalty_fit(workspace, request); second.status == Status::converged)
-        fit = std::move(second);
-    }
+    else if (workspace.options.penalty == Penalty::l2 && fit.alpha &&
+             fit.status == Status::converged)
+      return with_morozov_if_smoother(workspace, request, std::move(fit));
     return fit;
   }
 } // namespace wellposed::internal

@@ -21,7 +21,7 @@ namespace wellposed::internal
     const Evidence &evidence = *fit.evidence;
     estimate = evidence.delta;
     agrees = agrees_with_data(spectrum, delta);
-    overfits = *fit.alpha < evidence.alpha / 3;
+    overfits = *fit.alpha < evidence.alpha / (rule == Rule::gcv || rule == Rule::l_curve ? 10 : 3);
     reached = spectrum.residual(evidence.alpha) <= delta;
     few_left = spectrum.degrees_of_freedom(evidence.alpha) > spectrum.data_count / 2;
     undetermined = evidence_function(spectrum, evidence.alpha / 1e3) < evidence.score + 4 &&
@@ -86,6 +86,10 @@ namespace wellposed::internal
                "does not fit the data. ",
                delta_decides ? "Morozov's rule chose alpha from the given noise level."
                              : "alpha may then be too small: give the full size of the noise."));
+    if (overfits && (rule == Rule::gcv || rule == Rule::l_curve))
+      list.push_back(text("The rule ", to_string(rule),
+                          " chose a far smaller alpha than the evidence would, so the solution may "
+                          "be mostly noise. Compare with the rule auto."));
     if (undetermined && !agrees && rule != Rule::fixed)
       list.emplace_back("The data do not show how large their noise is, since the operator can fit "
                         "nearly all of them. Give the noise level.");

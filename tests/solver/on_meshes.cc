@@ -187,6 +187,20 @@ namespace wellposed::testing
     }
   }
 
+  TEST(Solver, DoesNotTrustTheEvidenceWhereOnlyTheL2PenaltyIsOffered)
+  {
+    const BlurredBump problem(200, 1, Continuity::continuous, 1);
+    const NoisyData data(*problem.A, problem.mesh->project(problem.exact), 1e-2);
+    const auto error = [&](Options options)
+    {
+      options.penalty = Penalty::l2;
+      return problem.mesh->distance(Solved(*problem.A, data.y, options).x, problem.exact);
+    };
+    const double morozov = error(with_noise(data.delta, Rule::morozov));
+    EXPECT_NEAR(error(with_noise(data.delta)), morozov, 0.02 * morozov);
+    EXPECT_LT(error({}), 1.5 * morozov);
+  }
+
   TEST(Solver, WarnsOfCorrelatedNoiseAndThenTrustsItsGivenSize)
   {
     const BlurredBump problem(400, 1, Continuity::continuous, 1);
