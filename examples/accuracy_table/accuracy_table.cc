@@ -1,8 +1,13 @@
 // Prints the table of docs/choosing.md: how accurate the defaults are on the test problems, and how
 // far the bound is above the error. Each figure is a median over draws of the noise.
+//
+// An argument may name a table whose column "hybrid_lsqr" has that method's error for each row.
 
 #include "measurements.h"
 
+#include <wellposed/io/table.h>
+
+#include <cmath>
 #include <iomanip>
 #include <iostream>
 
@@ -17,17 +22,47 @@ namespace
       ratios.push_back(accuracy::bound_over_error(solution));
     return accuracy::median(ratios);
   }
+
+  void print_table(const std::vector<double> &peer_errors)
+  {
+    std::cout << "| problem | noise | error | over `hybrid_lsqr`'s | bound / error, `L2` | "
+                 "bound / error, `auto` |\n|---|---|---|---|---|---|\n"
+              << std::setprecision(2);
+    std::size_t row = 0;
+    double sum_of_logs = 0;
+    for (const std::string &name : wellposed::test_problem_names())
+      for (const double noise : {1e-2, 1e-3})
+      {
+        const double error = accuracy::default_error(name, noise, draws);
+        std::cout << "| " << name << " | " << noise << " | " << error << " | ";
+        if (row < peer_errors.size())
+        {
+          const double ratio = error / peer_errors[row++];
+          sum_of_logs += std::log(ratio);
+          std::cout << ratio;
+        }
+        std::cout << " | " << median_ratio(name, noise, wellposed::Penalty::l2) << " | "
+                  << median_ratio(name, noise, wellposed::Penalty::automatic) << " |" << std::endl;
+      }
+    if (row > 0)
+      std::cout << "\nGeometric mean of the error over hybrid_lsqr's: "
+                << std::exp(sum_of_logs / static_cast<double>(row)) << '\n';
+  }
 } // namespace
 
-int main()
+int main(const int argc, const char *const *argv)
+try
 {
-  std::cout << "| problem | noise | error | bound / error, `L2` | bound / error, `auto` |\n"
-            << "|---|---|---|---|---|\n"
-            << std::setprecision(3);
-  for (const std::string &name : wellposed::test_problem_names())
-    for (const double noise : {1e-2, 1e-3})
-      std::cout << "| " << name << " | " << noise << " | "
-                << accuracy::default_error(name, noise, draws) << " | "
-                << median_ratio(name, noise, wellposed::Penalty::l2) << " | "
-                << median_ratio(name, noise, wellposed::Penalty::automatic) << " |" << std::endl;
+  std::vector<double> peer_errors;
+  if (argc > 1)
+  {
+    const wellposed::Table table = wellposed::read_table(argv[1]);
+    peer_errors = table.column(table.find_column("hybrid_lsqr"));
+  }
+  print_table(peer_errors);
+}
+catch (const std::exception &error)
+{
+  std::cerr << error.what() << '\n';
+  return 1;
 }

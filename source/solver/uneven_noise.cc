@@ -40,7 +40,7 @@ namespace wellposed::internal
         share += weights * view(u).array().square() / static_cast<double>(count - first_weak);
     }
 
-    // Each sample's own estimate of its variance: HC2 of MacKinnon and White (1985).
+    // Each sample's own estimate of its variance, of which the fit has taken its leverage.
     const Eigen::ArrayXd variance = weights * residual.square() / (1 - leverage).max(0.05);
     std::array<double, 3> sums = {variance.sum(), (share * variance).sum(), share.square().sum()};
     samples->communicator().sum(sums.data(), sums.size());
