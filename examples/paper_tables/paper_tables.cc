@@ -162,9 +162,8 @@ int main(const int argc, char **argv)
     for (const paper::Table &table : paper::tables())
       print_table(table, static_cast<unsigned int>(std::min(largest_n, 4000UL)));
     std::printf("\nThe paper prints baart's alpha at noise 0.01 ten times too small.\n"
-                "Its row for phillips, Galerkin, noise 0.01, n = 1000 and 40 steps does not fit "
-                "its rows for\n"
-                "n = 2000 and 4000: a smaller alpha cannot give a larger error there.\n");
+                "For phillips, Galerkin, noise 0.01, n = 1000 and 40 steps, it seems to have\n"
+                "swapped the digits of alpha and of the error.\n");
     write_figure("paper_figure.html");
   }
   catch (const std::exception &error)

@@ -65,7 +65,12 @@ namespace wellposed::driver
       columns.erase(std::remove(columns.begin(), columns.end(), deviation_column), columns.end());
       if (is_matrix && columns.size() == 1)
         return columns;
-      return first_columns(columns, expected_dimension(problem) + 1, "data");
+      const std::size_t dimension = expected_dimension(problem);
+      if (!is_matrix && dimension == 2 && columns.size() > 7 && table.headers().empty())
+        throw InvalidInput("The table has " + std::to_string(columns.size()) +
+                           " columns and no header. Set data/layout = image if it is one, or else "
+                           "name the coordinates and the value in data/columns.");
+      return first_columns(columns, dimension + 1, "data");
     }
 
     /** Of all @p columns but the last, which holds the value. */
@@ -130,6 +135,34 @@ namespace wellposed::driver
                 " more column(s) of numbers; see data/columns and data/deviation column");
     }
 
+    /** With no domain given, a pixel is the unit of length. */
+    void read_image(const Table &table, Job &job)
+    {
+      Problem::Data &data = job.problem.data;
+      const std::size_t width = table.numeric_columns().size();
+      const std::size_t height = table.n_rows();
+      if (data.domain.empty())
+        data.domain = job.problem.mesh.domain;
+      if (data.domain.empty())
+        data.domain = {{0, static_cast<double>(width)}, {0, static_cast<double>(height)}};
+      if (data.domain.size() != 2)
+        throw InvalidInput("An image cannot fill the domain " + box_text(data.domain) +
+                           ". Give mesh/domain or data/domain two sides.");
+
+      const auto centre = [](const Interval &side, const std::size_t pixel, const std::size_t count)
+      {
+        return side.lower +
+               side.length() * (static_cast<double>(pixel) + 0.5) / static_cast<double>(count);
+      };
+      data.values = table.grid();
+      data.samples.dimension = 2;
+      for (std::size_t row = height; row-- > 0;)
+        for (std::size_t column = 0; column < width; ++column)
+          data.samples.points.push_back(
+              {centre(data.domain[0], column, width), centre(data.domain[1], row, height), 0});
+      job.facts.emplace_back("data", table.describe());
+    }
+
     void read_sinogram(const Table &table, Job &job)
     {
       SinogramLayout &layout = job.problem.model.sinogram;
@@ -177,6 +210,9 @@ namespace wellposed::driver
                {
                  if (job.problem.model.type == OperatorType::radon)
                    read_sinogram(table, job);
+                 else if (job.problem.model.type != OperatorType::matrix &&
+                          input.text("data/layout") == "image")
+                   read_image(table, job);
                  else
                    read_samples(input, table, job);
                });

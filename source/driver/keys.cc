@@ -50,7 +50,7 @@ namespace wellposed::driver
       const std::string radon = "with operator/type = radon";
       const std::string made_radon = "with operator/type = radon and no data/file";
       const std::string made = "without a data/file";
-      const std::string table = "with a data/file that is no sinogram";
+      const std::string table = "with a data/file that is no sinogram and no image";
       const std::string study = "in `wellposed study`";
 
       return {
@@ -120,6 +120,10 @@ namespace wellposed::driver
           {"data/file", "", path,
            "A table of samples of y, or a sinogram. Without it the data are made from the exact "
            "solution."},
+          {"data/layout", "columns", choice({"columns", "image"}),
+           "Whether the table has a row for each sample, or is an image: the values at the centres "
+           "of pixels that fill the domain, top row first.",
+           integral + ", and a data/file"},
           {"data/columns", "", text,
            "The columns of the coordinates and then the value, by header or counted from 1. By "
            "default the first ones.",

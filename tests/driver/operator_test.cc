@@ -102,6 +102,28 @@ namespace driver_test
     expect_refusal(solve(common + Settings{"operator/kernel=s*t"}), {"operator/kernel", "s*t"});
   }
 
+  TEST_F(Driver, ImageEqualsTheListOfItsPixels)
+  {
+    write("image.csv", "1,2,3,4,5,6,7,8\n0,0,9,0,0,0,0,1\n");
+    std::string list;
+    for (int i = 0; i < 8; ++i)
+      list += std::to_string(i) + ".5 1.5 " + std::to_string(i + 1) + "\n" + std::to_string(i) +
+              ".5 0.5 " +
+              (i == 2   ? "9"
+               : i == 7 ? "1"
+                        : "0") +
+              "\n";
+    write("list.txt", list);
+    const Settings blur = {"operator/type=convolution",
+                           "operator/kernel=exp(-(s1 - t1)^2 - (s2 - t2)^2)", "solver/rule=fixed",
+                           "solver/alpha=0.1", "solver/steps=16"};
+    expect_refusal(solve(blur + Settings{"data/file=image.csv"}), {"data/layout = image"});
+    solved(blur + Settings{"data/file=image.csv", "data/layout=image"}, "image");
+    solved(blur + Settings{"data/file=list.txt", "mesh/domain=0, 8; 0, 2"}, "list");
+    for (const auto &[name, column] : csv("list/solution.csv"))
+      EXPECT_LT(relative_difference(csv("image/solution.csv").at(name), column), 1e-8) << name;
+  }
+
   TEST_F(Driver, PaperRowsComeOutOfTheKeys)
   {
     const Settings paper = {"problem=phillips",      "data/synthesis=discrete",

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <fstream>
 #include <sstream>
+#include <utility>
 
 namespace wellposed
 {
@@ -48,14 +49,10 @@ namespace wellposed
         continue;
       ++n_rows;
 
-      // This one row contradicts the paper's others: its α, below that for n = 2000 and 4000, comes
-      // with a larger error, although the error there still falls with α. Nothing else in the table
-      // depends on n, so the figures that it prints for n = 2000 stand in.
+      // In this row the digits of α and of the error have changed places: it prints 7.94e-1 and
+      // 8.58e-2, between rows for n = 2000 and 4000 with 8.63e-1, 7.99e-2 and 8.83e-1, 8.11e-2.
       if (name == "phillips" && method == "galerkin" && noise == 0.01 && steps == 40)
-      {
-        alpha = 0.863;
-        error = 0.0799;
-      }
+        alpha = 10 * std::exchange(error, alpha / 10);
 
       DiscreteProblem problem = paper_problem(name, method == "nystroem", n);
       ProblemOptions options;
