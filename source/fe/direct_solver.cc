@@ -47,22 +47,99 @@ namespace wellposed::internal::fe
     }
 
     template <typename EigenOrdering>
-    LinearMap factor_in_order(const SymmetricMatrix &matrix)
+    using EigenFactors = Eigen::SimplicialLDLT<EigenMatrix, Eigen::Upper, EigenOrdering>;
+
+    template <typename EigenOrdering>
+    std::shared_ptr<const EigenFactors<EigenOrdering>>
+    factor_in_order(const SymmetricMatrix &matrix)
     {
-      using Factors = Eigen::SimplicialLDLT<EigenMatrix, Eigen::Upper, EigenOrdering>;
-      const auto factors = std::make_shared<Factors>(gather_upper_triangle(matrix));
+      auto factors = std::make_shared<EigenFactors<EigenOrdering>>(gather_upper_triangle(matrix));
       if (factors->info() != Eigen::Success || !(factors->vectorD().array() > 0).all())
         throw ComputationFailed("A finite element matrix is not positive definite within "
                                 "rounding. Use a mesh whose cells differ less in size.");
-
-      return on_every_rank(matrix.partition,
-                           [factors](Coefficients &dst, const Coefficients &src)
-                           {
-                             const Eigen::Index n = factors->rows();
-                             Eigen::VectorXd::Map(dst.data(), n) =
-                                 factors->solve(Eigen::VectorXd::Map(src.data(), n));
-                           });
+      return factors;
     }
+
+    /**
+     * Solves with factors that have filled in. Most entries then lie in supernodes, runs of columns
+     * with the same rows, where dense loops are much faster than Eigen's indexed ones.
+     */
+    class SupernodalSolver
+    {
+    public:
+      explicit SupernodalSolver(const SymmetricMatrix &matrix)
+          : factors(factor_in_order<Eigen::AMDOrdering<int>>(matrix)),
+            inverse_pivots(factors->vectorD().cwiseInverse())
+      {
+        const int *const starts = lower().outerIndexPtr();
+        for (int j = 0; j < lower().cols(); ++j)
+        {
+          const int length = starts[j + 1] - starts[j];
+          height = std::max(height, length + 1);
+          const bool goes_on = length > 0 && lower().innerIndexPtr()[starts[j]] == j + 1 &&
+                               starts[j + 2] - starts[j + 1] == length - 1;
+          if (!goes_on)
+            first_columns.push_back(j + 1);
+        }
+      }
+
+      void operator()(Coefficients &dst, const Coefficients &src) const
+      {
+        const Eigen::Index n = lower().cols();
+        Eigen::VectorXd x = factors->permutationP() * Eigen::VectorXd::Map(src.data(), n);
+        Eigen::VectorXd front(height);
+        for (std::size_t k = 1; k < first_columns.size(); ++k)
+          substitute<Sweep::forward>(x, first_columns[k - 1], first_columns[k], front.data());
+        x.array() *= inverse_pivots.array();
+        for (std::size_t k = first_columns.size() - 1; k > 0; --k)
+          substitute<Sweep::backward>(x, first_columns[k - 1], first_columns[k], front.data());
+        Eigen::VectorXd::Map(dst.data(), n) = factors->permutationPinv() * x;
+      }
+
+    private:
+      enum class Sweep
+      {
+        forward,
+        backward
+      };
+
+      /** L without its unit diagonal, by columns with rising rows. */
+      const EigenMatrix &lower() const { return factors->matrixL().nestedExpression(); }
+
+      /** With the columns from @p begin to before @p end, on a copy of the entries they touch. */
+      template <Sweep sweep>
+      void substitute(Eigen::VectorXd &x, const int begin, const int end, double *front) const
+      {
+        const EigenMatrix &L = lower();
+        const int *const starts = L.outerIndexPtr();
+        const int *const rows = L.innerIndexPtr() + starts[begin];
+        const int length = starts[begin + 1] - starts[begin];
+        front[0] = x[begin];
+        for (int i = 0; i < length; ++i)
+          front[i + 1] = x[rows[i]];
+
+        for (int step = 0; step < end - begin; ++step)
+        {
+          const int c = sweep == Sweep::forward ? step : end - begin - 1 - step;
+          const auto column = Eigen::VectorXd::Map(L.valuePtr() + starts[begin + c], length - c);
+          auto below = Eigen::VectorXd::Map(front + c + 1, length - c);
+          if constexpr (sweep == Sweep::forward)
+            below -= front[c] * column;
+          else
+            front[c] -= column.dot(below);
+        }
+
+        x[begin] = front[0];
+        for (int i = 0; i < (sweep == Sweep::forward ? length : end - begin - 1); ++i)
+          x[rows[i]] = front[i + 1];
+      }
+
+      std::shared_ptr<const EigenFactors<Eigen::AMDOrdering<int>>> factors;
+      Eigen::VectorXd inverse_pivots;
+      /** Of each supernode, and then the end of the last. */
+      std::vector<int> first_columns = {0};
+      int height = 0;
+    };
 
     bool is_narrow_band(const SymmetricMatrix &matrix)
     {
@@ -94,8 +171,14 @@ namespace wellposed::internal::fe
 
   LinearMap direct_solver(const SymmetricMatrix &matrix)
   {
-    return is_narrow_band(matrix) ? factor_in_order<Eigen::NaturalOrdering<int>>(matrix)
-                                  : factor_in_order<Eigen::AMDOrdering<int>>(matrix);
+    if (!is_narrow_band(matrix))
+      return on_every_rank(matrix.partition, SupernodalSolver(matrix));
+    return [factors = factor_in_order<Eigen::NaturalOrdering<int>>(matrix)](Coefficients &dst,
+                                                                            const Coefficients &src)
+    {
+      const Eigen::Index n = factors->rows();
+      Eigen::VectorXd::Map(dst.data(), n) = factors->solve(Eigen::VectorXd::Map(src.data(), n));
+    };
   }
 
   bool is_cheap_to_repeat(const Partition &partition)
