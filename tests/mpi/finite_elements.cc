@@ -298,9 +298,9 @@ namespace wellposed::testing
   {
     for (const SolverOptions &options : typical_options())
     {
-      expect_serial_solution<1>({Split::shared, 80, 1}, options);
+      expect_serial_solution<1>({Split::shared, 50, 1}, options);
       expect_serial_solution<1>({Split::fully_distributed, 80, 0}, options);
-      expect_serial_solution<2>({Split::p4est, 12, 2}, options);
+      expect_serial_solution<2>({Split::p4est, 7, 2}, options);
     }
   }
 

@@ -67,6 +67,8 @@ TEST(DistributedResultFolder, SavesThePiecesOfAllRanksOrOfNone)
   if (ranks.rank() + 1 == ranks.size())
     folder.write(too_long, [](std::ostream &) {});
   EXPECT_THROW(folder.commit(), Error);
+  // Each rank removes its own unpublished files on the way out.
+  MPI_Barrier(MPI_COMM_WORLD);
 
   std::map<std::string, std::string> expected;
   for (unsigned int rank = 0; rank < ranks.size(); ++rank)
