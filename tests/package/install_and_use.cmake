@@ -44,9 +44,17 @@ if(FLAVOURS MATCHES "DEBUG" AND FLAVOURS MATCHES "RELEASE")
   if(BUILD_TYPE STREQUAL "Debug")
     set(other_type Release)
   endif()
-  execute_process(COMMAND ${configure} -S consumer -B consumer/build -DCMAKE_BUILD_TYPE=${other_type}
-    WORKING_DIRECTORY ${WORK_DIR} RESULT_VARIABLE status OUTPUT_QUIET ERROR_VARIABLE complaint)
-  if(status EQUAL 0 OR NOT complaint MATCHES "flavour")
-    message(SEND_ERROR "A ${other_type} build was not refused for its flavour: ${complaint}")
-  endif()
+  # deal.II's own macros set the build type, possibly after the package was found.
+  file(WRITE ${WORK_DIR}/late/CMakeLists.txt "cmake_minimum_required(VERSION 3.13)
+    project(late CXX)
+    find_package(wellposed REQUIRED)
+    set(CMAKE_BUILD_TYPE ${other_type})")
+  foreach(arguments
+      "consumer;-B;consumer/build;-DCMAKE_BUILD_TYPE=${other_type}" "late;-B;late/build")
+    execute_process(COMMAND ${configure} -S ${arguments}
+      WORKING_DIRECTORY ${WORK_DIR} RESULT_VARIABLE status OUTPUT_QUIET ERROR_VARIABLE complaint)
+    if(status EQUAL 0 OR NOT complaint MATCHES "flavour")
+      message(SEND_ERROR "A ${other_type} build was not refused for its flavour: ${complaint}")
+    endif()
+  endforeach()
 endif()
