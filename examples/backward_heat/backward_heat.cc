@@ -95,16 +95,18 @@ double initial_temperature(const Point<2> &p)
          0.8 * std::exp(-50 * p.distance_square({0.5, 0.65}));
 }
 
-void write_vtu(const DoFHandler<2> &dof_handler,
-               const std::map<std::string, Vector<double>> &fields)
+void write_fields(const DoFHandler<2> &dof_handler,
+                  const std::map<std::string, Vector<double>> &fields)
 {
   DataOut<2> data_out;
   data_out.attach_dof_handler(dof_handler);
   for (const auto &[name, field] : fields)
     data_out.add_data_vector(field, name);
   data_out.build_patches();
-  std::ofstream file("backward_heat.vtu");
-  data_out.write_vtu(file);
+  std::ofstream vtu("backward_heat.vtu");
+  data_out.write_vtu(vtu);
+  std::ofstream text("backward_heat.txt");
+  data_out.write_gnuplot(text);
 }
 
 // Returns whether the solve converged with its error within the bound.
@@ -149,7 +151,7 @@ bool run()
 
   const double error = space.distance(wellposed::to_coefficients(space, recovered), truth);
   std::cout << '\n' << report << "The true error is " << error << ". Wrote backward_heat.vtu\n";
-  write_vtu(dof_handler, {{"exact", exact}, {"measured", measured}, {"recovered", recovered}});
+  write_fields(dof_handler, {{"exact", exact}, {"measured", measured}, {"recovered", recovered}});
   return report.status == wellposed::Status::converged && error <= report.bound.value().total;
 }
 

@@ -25,6 +25,7 @@
 #include <iomanip>
 #include <iostream>
 #include <random>
+#include <sstream>
 
 using namespace dealii;
 using VectorType = TrilinosWrappers::MPI::Vector;
@@ -37,8 +38,7 @@ public:
 
   explicit Poisson(const DoFHandler<2> &dof_handler)
   {
-    DoFTools::extract_locally_relevant_dofs(dof_handler, relevant_dofs);
-    constraints.reinit(relevant_dofs);
+    constraints.reinit(DoFTools::extract_locally_relevant_dofs(dof_handler));
     DoFTools::make_hanging_node_constraints(dof_handler, constraints);
     DoFTools::make_zero_boundary_constraints(dof_handler, constraints);
     constraints.close();
@@ -56,8 +56,6 @@ public:
     constraints.distribute(u);
   }
 
-  IndexSet relevant_dofs;
-
 private:
   void assemble(const DoFHandler<2> &dof_handler)
   {
@@ -65,7 +63,7 @@ private:
     // The source need not vanish on the boundary: only the rows of its matrix are constrained.
     TrilinosWrappers::SparsityPattern load_pattern(dof_handler.locally_owned_dofs(),
                                                    MPI_COMM_WORLD);
-    AffineConstraints<double> none(relevant_dofs);
+    AffineConstraints<double> none(constraints.get_local_lines());
     none.close();
     const FiniteElement<2> &fe = dof_handler.get_fe();
     std::vector<types::global_dof_index> dofs(fe.n_dofs_per_cell());
@@ -164,12 +162,15 @@ BoundingBox<2> make_mesh(Triangulation<2> &mesh, const std::string &file_name)
   return box;
 }
 
-void write_vtu(const DoFHandler<2> &dof_handler, const IndexSet &relevant_dofs,
-               const std::map<std::string, VectorType> &fields)
+using Fields = std::map<std::string, VectorType>;
+
+// For ParaView or VisIt, and as text for plot.gp.
+void write_fields(const DoFHandler<2> &dof_handler, const Fields &fields)
 {
   DataOut<2> data_out;
   data_out.attach_dof_handler(dof_handler);
-  VectorType ghosted(dof_handler.locally_owned_dofs(), relevant_dofs, MPI_COMM_WORLD);
+  VectorType ghosted(dof_handler.locally_owned_dofs(),
+                     DoFTools::extract_locally_relevant_dofs(dof_handler), MPI_COMM_WORLD);
   for (const auto &[name, field] : fields)
   {
     ghosted = field;
@@ -177,12 +178,23 @@ void write_vtu(const DoFHandler<2> &dof_handler, const IndexSet &relevant_dofs,
   }
   data_out.build_patches();
   data_out.write_vtu_in_parallel("inverse_source.vtu", MPI_COMM_WORLD);
+
+  std::ostringstream own;
+  data_out.write_gnuplot(own);
+  const std::vector<std::string> parts = Utilities::MPI::gather(MPI_COMM_WORLD, own.str());
+  if (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
+  {
+    std::ofstream file("inverse_source.txt");
+    for (const std::string &part : parts)
+      file << part;
+  }
 }
 
 struct Result
 {
   wellposed::Report report;
   double error;
+  Fields fields;
 };
 
 Result recover_source(const DoFHandler<2> &dof_handler, const BoundingBox<2> &box)
@@ -222,9 +234,8 @@ Result recover_source(const DoFHandler<2> &dof_handler, const BoundingBox<2> &bo
 
   VectorType exact;
   wellposed::from_coefficients(space, space.interpolate(source), exact);
-  write_vtu(dof_handler, poisson.relevant_dofs,
-            {{"exact", exact}, {"measured", measured}, {"recovered", f}});
-  return {report, space.distance(wellposed::to_coefficients(space, f), source)};
+  const double error = space.distance(wellposed::to_coefficients(space, f), source);
+  return {report, error, {{"exact", exact}, {"measured", measured}, {"recovered", f}}};
 }
 
 // Returns whether every solve converged with its error within the bound.
@@ -239,7 +250,9 @@ bool run(const unsigned int n_meshes, const std::string &mesh_file, std::ostream
   {
     DoFHandler<2> dof_handler(mesh);
     dof_handler.distribute_dofs(FE_Q<2>(1));
-    const auto [report, error] = recover_source(dof_handler, box);
+    const auto [report, error, fields] = recover_source(dof_handler, box);
+    if (cycle == 1)
+      write_fields(dof_handler, fields);
     const double bound = report.bound.value().total;
     is_sound = is_sound && report.status == wellposed::Status::converged && error <= bound;
     out << std::setprecision(4) << std::setw(10) << report.unknowns << std::setw(7) << report.steps
@@ -248,7 +261,7 @@ bool run(const unsigned int n_meshes, const std::string &mesh_file, std::ostream
     if (cycle < n_meshes)
       mesh.refine_global();
     else
-      out << '\n' << report << "Wrote inverse_source.vtu\n";
+      out << '\n' << report << "The first mesh is in inverse_source.vtu\n";
   }
   return is_sound;
 }

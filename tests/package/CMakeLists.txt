@@ -1,3 +1,11 @@
+# A tutorial fails unless its solves converge with the true error within the bound.
+if(WELLPOSED_BUILD_EXAMPLES)
+  add_test(NAME inverse_source COMMAND ${WELLPOSED_MPIEXEC} -n 2 $<TARGET_FILE:inverse_source> 1)
+  add_test(NAME backward_heat COMMAND backward_heat)
+  set_tests_properties(inverse_source backward_heat PROPERTIES ENVIRONMENT "${mpi_environment}")
+  set_tests_properties(inverse_source PROPERTIES PROCESSORS 2 TIMEOUT 900)
+endif()
+
 if(NOT WELLPOSED_INSTALL)
   return()
 endif()
