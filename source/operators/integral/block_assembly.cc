@@ -21,6 +21,58 @@ namespace wellposed::internal::integral
       return bytes;
     }
 
+    using Skeletons = std::vector<std::optional<Skeleton>>;
+
+    template <typename Matrix>
+    void append_matrix(const Matrix &matrix, std::vector<double> &message)
+    {
+      message.insert(message.end(), {1. * matrix.rows(), 1. * matrix.cols()});
+      message.insert(message.end(), matrix.data(), matrix.data() + matrix.size());
+    }
+
+    template <typename Matrix>
+    void extract_matrix(const double *&next, Matrix &matrix)
+    {
+      matrix.resize(static_cast<Eigen::Index>(next[0]), static_cast<Eigen::Index>(next[1]));
+      std::copy_n(next + 2, matrix.size(), matrix.data());
+      next += 2 + matrix.size();
+    }
+
+    /** Those of all ranks, one rank after the other. */
+    Skeletons gather_skeletons(const Skeletons &own, const Communicator &ranks)
+    {
+      std::vector<double> message;
+      for (const std::optional<Skeleton> &skeleton : own)
+      {
+        message.push_back(skeleton ? 1. * skeleton->rank : -1);
+        if (!skeleton)
+          continue;
+        message.push_back(skeleton->allowed_error);
+        for (const Skeleton::Factor *factor : {&skeleton->left, &skeleton->right})
+        {
+          append_matrix(factor->points, message);
+          append_matrix(factor->combination, message);
+        }
+      }
+      message = ranks.all_gather(message);
+
+      Skeletons all;
+      for (const double *next = message.data(); next != message.data() + message.size();)
+      {
+        all.emplace_back();
+        if (const auto rank = static_cast<Eigen::Index>(*next++); rank >= 0)
+        {
+          Skeleton &skeleton = all.back().emplace(Skeleton{rank, *next++, {}, {}});
+          for (Skeleton::Factor *factor : {&skeleton.left, &skeleton.right})
+          {
+            extract_matrix(next, factor->points);
+            extract_matrix(next, factor->combination);
+          }
+        }
+      }
+      return all;
+    }
+
     class BlockAssembly
     {
     public:
@@ -132,6 +184,16 @@ namespace wellposed::internal::integral
         return find_skeleton(factory.integration, factory.rows, factory.columns, pair);
       }
 
+      /** Those of all @p pairs, of which each rank searches some. */
+      Skeletons shared_skeletons(const ClusterPairs &pairs) const
+      {
+        const Range own = own_part(pairs);
+        Skeletons found(own.size());
+        const auto search = [&](const std::size_t k) { found[k - own.begin] = skeleton(pairs[k]); };
+        ranks.fail_together([&] { parallel_for_each(own, search); });
+        return gather_skeletons(found, ranks);
+      }
+
       /** Knuth's estimate of the bytes below @p pair, from one random path down the tree. */
       double bytes_along_path(const ClusterPair &pair, const std::uint64_t seed) const
       {
@@ -169,12 +231,14 @@ namespace wellposed::internal::integral
       {
         const bool are_shared = ranks.size() > 1 && open.size() < 8 * std::size_t(ranks.size());
         const Range own = are_shared ? Range{0, open.size()} : own_part(open);
+        Skeletons shared = are_shared ? shared_skeletons(open) : Skeletons();
         std::vector<Block> made(own.size());
         std::vector<double> excesses(open.size());
         const auto try_block = [&](const std::size_t k)
         {
           excesses[k] = 2;
-          if (const std::optional<Skeleton> found = skeleton(open[k]))
+          if (const std::optional<Skeleton> found =
+                  are_shared ? std::move(shared[k]) : skeleton(open[k]))
           {
             // In turns, since a block may have fewer panels than there are ranks.
             const Share share =

@@ -1,6 +1,7 @@
 #include "operators/integral/cross_approximation.h"
 
 #include "operators/integral/dense_products.h"
+#include "operators/integral/parallel.h"
 
 #include <cmath>
 
@@ -10,6 +11,8 @@ namespace wellposed::internal::integral
   {
     using Eigen::Index;
     using Eigen::MatrixXd;
+
+    constexpr Index entries_per_task = 40000;
 
     /** T⁻¹ B for a lower triangular T. */
     MatrixXd solve_lower(const MatrixXd &T, MatrixXd B)
@@ -95,10 +98,15 @@ namespace wellposed::internal::integral
       D[k] = A(i, j);
       L.col(k) = A.col(j) / D[k];
       R.col(k) = A.row(i) / D[k];
-      for (Index c = 0; c < A.cols(); ++c)
-        largest[c] = c == j || largest[c] == 0
-                         ? 0
-                         : eliminate(A.col(c).data(), A(i, c), L.col(k).data(), A.rows());
+      largest[j] = 0;
+      parallel_for_parts({0, static_cast<std::size_t>(A.cols())}, 1 + entries_per_task / A.rows(),
+                         [&](const Range part)
+                         {
+                           for (std::size_t c = part.begin; c < part.end; ++c)
+                             if (largest[c] > 0)
+                               largest[c] =
+                                   eliminate(A.col(c).data(), A(i, c), L.col(k).data(), A.rows());
+                         });
       A.col(j).setZero();
     }
 

@@ -3,6 +3,7 @@
 #include <wellposed/algebra/exceptions.h>
 
 #include "algebra/text.h"
+#include "operators/integral/parallel.h"
 
 #include <algorithm>
 #include <vector>
@@ -107,13 +108,17 @@ namespace wellposed::internal::integral
   Eigen::MatrixXd GuardedKernel::table(const Points &s, const Points &t) const
   {
     Eigen::MatrixXd values(s.rows(), t.rows());
-    Points repeated(s.rows(), 3);
-    for (Eigen::Index j = 0; j < t.rows(); ++j)
+    const auto fill = [&](const Range columns)
     {
-      for (int d = 0; d < 3; ++d)
-        repeated.col(d).setConstant(t(j, d));
-      evaluate(s, repeated, values.col(j).data());
-    }
+      Points repeated(s.rows(), 3);
+      for (std::size_t j = columns.begin; j < columns.end; ++j)
+      {
+        for (int d = 0; d < 3; ++d)
+          repeated.col(d).setConstant(t(j, d));
+        evaluate(s, repeated, values.col(j).data());
+      }
+    };
+    parallel_for_parts({0, static_cast<std::size_t>(t.rows())}, 1 + 16384 / (1 + s.rows()), fill);
     return values;
   }
 

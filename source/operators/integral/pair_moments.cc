@@ -303,6 +303,8 @@ namespace wellposed::internal::integral
   PatchPairs PatchPairs::product(std::vector<std::size_t> rows, std::vector<std::size_t> columns)
   {
     PatchPairs pairs{std::move(rows), std::move(columns), {}, {}};
+    pairs.row_places.reserve(pairs.rows.size() * pairs.columns.size());
+    pairs.column_places.reserve(pairs.rows.size() * pairs.columns.size());
     for (std::size_t j = 0; j < pairs.columns.size(); ++j)
       for (std::size_t i = 0; i < pairs.rows.size(); ++i)
       {

@@ -21,6 +21,8 @@ namespace wellposed::internal::integral
                           const std::function<void(Range)> &work)
   {
     const std::size_t n_parts = (indices.size() + grain - 1) / grain;
+    if (n_parts == 1)
+      return work(indices);
     parallel_for_each({0, n_parts}, [&](const std::size_t k) { work(indices.part(k, n_parts)); });
   }
 

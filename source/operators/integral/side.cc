@@ -49,6 +49,13 @@ namespace wellposed::internal::integral
     /** It depends on the geometry alone, and so not on how ranks share the cells. */
     std::vector<std::size_t> spatial_order(const Patches &patches)
     {
+      // Most 1D meshes are in order already.
+      bool is_in_order = patches.spacedim() == 1;
+      for (std::size_t c = 1; c < patches.size() && is_in_order; ++c)
+        is_in_order = patches.box(c - 1).upper[0] <= patches.box(c).lower[0];
+      if (is_in_order)
+        return list_of({0, patches.size()});
+
       std::vector<PlacedCell> cells(patches.size());
       for (std::size_t c = 0; c < cells.size(); ++c)
         cells[c] = {patches.position(c, patches.reference_center()), c};
@@ -152,6 +159,7 @@ namespace wellposed::internal::integral
   {
     patches.reorder(cell_of_patch);
     slots.reserve(table.dofs.size());
+    dof_of_slot.reserve(table.dofs.size());
     TreeBuilder{*this, table, leaf_size, sharing, std::vector<std::size_t>(n_dofs)}.build(
         0, {0, patches.size()});
   }

@@ -194,9 +194,11 @@ namespace wellposed::internal::integral
         return make_skeleton(
             integration.kernel, cross, pivots_and_tests(s, cross.pivot_rows(), row_sampler.tests()),
             pivots_and_tests(t, cross.pivot_columns(), column_sampler.tests()), allowed_error);
-      // At first, the pivots of a narrow or waving kernel do not fall at all.
+      // At first, the pivots of a narrow or waving kernel do not fall at all. Later, in 2D and 3D,
+      // they fall ever more slowly, so that the forecast is too low if anything.
+      const double margin = dim > 1 && limit > 100 ? 1 : 3;
       if (limit == most ||
-          (limit > 40 && !cross.has_converged() && cross.forecast_rank() > 3. * most))
+          (limit > 40 && !cross.has_converged() && cross.forecast_rank() > margin * most))
         return {};
     }
   }
