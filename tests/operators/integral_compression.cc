@@ -189,6 +189,26 @@ namespace wellposed::testing
         [](const Place<3> &u) { return std::exp(u[2]) / u.norm(); }, 1e-6);
   }
 
+  TEST(Convolution, ServesEveryLengthOfTheGrid)
+  {
+    // Their periods take every radix, odd and even lengths, and lines that fill no vector.
+    const auto skew = [](const double u) { return std::exp(u) / (1 + 30 * u * u); };
+    for (const unsigned int n : {1U, 2U, 3U, 7U, 13U, 38U, 101U, 340U})
+    {
+      const OwnedSpace<1> X({n});
+      expect_same_by_fft(*X, *X, skew, 1e-9);
+    }
+    for (const unsigned int n : {1U, 2U, 3U, 5U, 8U})
+    {
+      const OwnedSpace<2> X({n});
+      Samples twice = grid_samples(2, n + 2, -0.3 / n, 1. / n);
+      twice.points.push_back(twice.points.front());
+      expect_same_by_fft(
+          *X, SampleSpace(twice),
+          [&](const Place<2> &u) { return skew(u[0] / 3) * std::cos(u[1] + 1); }, 1e-9);
+    }
+  }
+
   TEST(Convolution, NeedsNoMatrixForAnImage)
   {
     const OwnedSpace<2> X({200, 0, Family::discontinuous});

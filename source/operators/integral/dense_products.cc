@@ -1,24 +1,15 @@
 #include "operators/integral/dense_products.h"
 
+#include "operators/integral/lanes.h"
+
 #include <algorithm>
 #include <array>
 #include <cstring>
-
-#if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__clang__) && __GNUC__ >= 12
-#define WELLPOSED_VECTOR_CLONES [[gnu::target_clones("arch=x86-64-v3", "default")]]
-#elif defined(__x86_64__) && defined(__gnu_linux__) && !defined(__clang__)
-#define WELLPOSED_VECTOR_CLONES [[gnu::target_clones("avx2", "default")]]
-#else
-#define WELLPOSED_VECTOR_CLONES
-#endif
 
 namespace wellposed::internal::integral
 {
   namespace
   {
-    constexpr Eigen::Index n_lanes = 4;
-    using Lanes [[gnu::vector_size(n_lanes * sizeof(double))]] = double;
-
     /** For @p width columns of @p n entries: y += A x if forward, and v += Aᵀ u if backward. */
     template <bool forward, bool backward, int width>
     [[gnu::always_inline]] inline void sweep_columns(const double *A, const Eigen::Index n,
@@ -153,5 +144,3 @@ namespace wellposed::internal::integral
     return subtract_multiple(y, factor, x, n);
   }
 } // namespace wellposed::internal::integral
-
-#undef WELLPOSED_VECTOR_CLONES

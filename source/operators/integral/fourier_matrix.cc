@@ -2,6 +2,9 @@
 
 #include "operators/operator_checks.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace wellposed::internal::integral
 {
   namespace
@@ -13,50 +16,116 @@ namespace wellposed::internal::integral
       const LatticeIndex &columns = stencil.columns.lattice.extent;
       return (rows - support.first).max(columns + support.last).max(rows).max(columns);
     }
-  } // namespace
 
-  FourierMatrix::FourierMatrix(const Stencil &stencil, const Offsets &offsets)
-      : ranks(stencil.ranks), support(offsets), transform(least_period(stencil, offsets))
-  {
-  }
-
-  FourierMatrix::FourierMatrix(const Stencil &stencil, const Side &rows, const Side &columns,
-                               const Symmetry symmetry, Progress &progress)
-      : FourierMatrix(stencil, stencil.support())
-  {
-    row_places = place(rows, stencil.rows);
-    column_places = place(columns, stencil.columns);
-    const std::size_t m = row_places.n_shapes;
-    const std::size_t n = column_places.n_shapes;
-    require_memory_of_machine(
-        ranks,
-        1. * sizeof(double) * ((m + 1) * (n + 1) * transform.size() + m * n * support.size()),
-        "The Fourier transform of the kernel", "Use fewer cells or an element of lower degree.");
-
-    const Eigen::ArrayXXd moments = stencil.moments(support, progress);
-    for (Eigen::Index pair = 0; pair < moments.cols(); ++pair)
+    /** sum += conj(k x), or k conj(x) for the transposed matrix, whose spectrum is conj(k). */
+    WELLPOSED_VECTOR_CLONES void add_conjugate_products(const ComplexLanes *k,
+                                                        const ComplexLanes *x, const Variable input,
+                                                        const std::size_t n, ComplexLanes *sum)
     {
-      Eigen::ArrayXd grid = Eigen::ArrayXd::Zero(transform.size());
-      for (std::size_t k = 0; k < support.size(); ++k)
-        grid[transform.position(support[k])] = moments(k, pair);
-      spectra.push_back(transform.forward(grid));
+      const double sign = input == Variable::t ? 1 : -1;
+      for (std::size_t i = 0; i < n; ++i)
+      {
+        const Lanes k_im = sign * k[i].im;
+        sum[i].re += k[i].re * x[i].re - k_im * x[i].im;
+        sum[i].im -= k[i].re * x[i].im + k_im * x[i].re;
+      }
     }
 
-    for (std::size_t j = 0; j < n && symmetry == Symmetry::mirrored; ++j)
-      for (std::size_t i = j; i < m; ++i)
-      {
-        spectra[i + m * j] = (spectra[i + m * j] + spectra[j + m * i].conjugate()) / 2;
-        spectra[j + m * i] = spectra[i + m * j].conjugate();
-      }
+    double largest_part(const std::vector<ComplexLanes> &values)
+    {
+      double largest = 0;
+      for (const ComplexLanes &value : values)
+        for (int lane = 0; lane < n_lanes; ++lane)
+          largest = std::max({largest, std::abs(value.re[lane]), std::abs(value.im[lane])});
+      return largest;
+    }
+  } // namespace
+
+  FourierMatrix::FourierMatrix(const Stencil &stencil, const Side &row_side,
+                               const Side &column_side, const Symmetry symmetry, Progress &progress)
+      : support(stencil.support()), transform(least_period(stencil, support)),
+        rows(place(row_side, stencil.rows)), columns(place(column_side, stencil.columns))
+  {
+    const auto m = static_cast<double>(row_side.patches.n_shapes());
+    const auto n = static_cast<double>(column_side.patches.n_shapes());
+    require_memory_of_machine(
+        stencil.ranks,
+        sizeof(double) *
+            ((m * n / stencil.ranks.size() + m + n) * transform.size() + m * n * support.size()),
+        "The Fourier transform of the kernel", "Use fewer cells or an element of lower degree.");
+
+    transform_kernel(stencil, progress);
+    drop_negligible_bundles(stencil);
+    if (symmetry == Symmetry::mirrored)
+      symmetrize();
   }
 
-  FourierMatrix::Placement FourierMatrix::place(const Side &side, const LatticeTable &on) const
+  FourierMatrix::PlacedSide FourierMatrix::place(const Side &side, const LatticeTable &on) const
   {
-    Placement placement{{}, on.table.element.size};
-    for (const std::size_t cell : side.cell_of_patch)
-      placement.positions.push_back(
-          transform.position(on.lattice.index(on.table.nodes[cell * on.table.geometry.size])));
-    return placement;
+    const auto index = [&](const std::size_t p)
+    { return on.lattice.index(on.table.nodes[side.cell_of_patch[p] * on.table.geometry.size]); };
+    return {side, transform.place(side.patches.size(), index)};
+  }
+
+  void FourierMatrix::transform_kernel(const Stencil &stencil, Progress &progress)
+  {
+    Eigen::ArrayXXd moments = stencil.moments(support, progress);
+    moments /= static_cast<double>(transform.size());
+    std::vector<std::size_t> slots(moments.size());
+    for (Eigen::Index offset = 0; offset < moments.rows(); ++offset)
+      for (Eigen::Index pair = 0; pair < moments.cols(); ++pair)
+        slots[offset * moments.cols() + pair] = offset + pair * moments.rows();
+
+    for (std::size_t b = stencil.ranks.rank(); b < transform.n_bundles(); b += stencil.ranks.size())
+      kernel.bundles.push_back(b);
+    transform.make_room(kernel, moments.cols());
+    transform.transform_lines(
+        transform.place(support.size(), [&](const std::size_t k) { return support[k]; }),
+        moments.data(), slots.data(), kernel);
+    parallel_for_each({0, kernel.bundles.size()},
+                      [&](const std::size_t b)
+                      {
+                        std::vector<ComplexLanes> scratch(transform.n_lines());
+                        for (std::size_t pair = 0; pair < kernel.n_fields; ++pair)
+                          transform.transform_other_axes(&kernel.values[b][pair * scratch.size()],
+                                                         scratch.data());
+                      });
+  }
+
+  void FourierMatrix::drop_negligible_bundles(const Stencil &stencil)
+  {
+    std::vector<double> sizes(kernel.bundles.size() + 1);
+    parallel_for_each({0, kernel.bundles.size()},
+                      [&](const std::size_t b) { sizes[b] = largest_part(kernel.values[b]); });
+    // An error in the moments of m shape functions can grow about m² times in the norms of L².
+    const double negligible = stencil.integration.tolerance /
+                              static_cast<double>(2 * kernel.n_fields) *
+                              stencil.ranks.max(*std::max_element(sizes.begin(), sizes.end()));
+
+    Spectra kept{{}, kernel.n_fields, {}};
+    for (std::size_t b = 0; b < kernel.bundles.size(); ++b)
+      if (sizes[b] > negligible)
+      {
+        kept.bundles.push_back(kernel.bundles[b]);
+        kept.values.push_back(std::move(kernel.values[b]));
+      }
+    kernel = std::move(kept);
+  }
+
+  void FourierMatrix::symmetrize()
+  {
+    const std::size_t m = rows.side.patches.n_shapes();
+    const std::size_t n_lines = transform.n_lines();
+    for (std::vector<ComplexLanes> &bundle : kernel.values)
+      for (std::size_t j = 0; j < m; ++j)
+        for (std::size_t i = j; i < m; ++i)
+          for (std::size_t line = 0; line < n_lines; ++line)
+          {
+            ComplexLanes &below = bundle[(i + m * j) * n_lines + line];
+            ComplexLanes &above = bundle[(j + m * i) * n_lines + line];
+            below = {(below.re + above.re) / 2, (below.im - above.im) / 2};
+            above = {below.re, -below.im};
+          }
   }
 
   std::vector<double> FourierMatrix::multiply(const SlotVector &x) const
@@ -71,42 +140,68 @@ namespace wellposed::internal::integral
 
   std::size_t FourierMatrix::bytes() const
   {
-    return spectra.size() * spectra[0].size() * sizeof(std::complex<double>) +
-           (row_places.positions.size() + column_places.positions.size()) * sizeof(Eigen::Index);
+    return kernel.bundles.size() * kernel.n_fields * transform.n_lines() * sizeof(ComplexLanes) +
+           rows.placement.bytes() + columns.placement.bytes();
   }
 
   std::vector<double> FourierMatrix::convolve(const std::vector<double> &x,
                                               const Variable input) const
   {
-    const Placement &from = input == Variable::t ? column_places : row_places;
-    const Placement &to = input == Variable::t ? row_places : column_places;
-    std::vector<double> y(to.positions.size() * to.n_shapes);
-    const Range own = Range{0, to.n_shapes}.part(ranks.rank(), ranks.size());
-    if (own.size() == 0)
+    const PlacedSide &from = input == Variable::t ? columns : rows;
+    const PlacedSide &to = input == Variable::t ? rows : columns;
+    const std::size_t n_in = from.side.patches.n_shapes();
+    const std::size_t n_out = to.side.patches.n_shapes();
+    const std::size_t n_lines = transform.n_lines();
+    std::vector<double> y(to.side.n_slots());
+    if (kernel.bundles.empty())
       return y;
 
-    std::vector<Eigen::ArrayXcd> inputs(from.n_shapes);
-    parallel_for_each({0, inputs.size()},
-                      [&](const std::size_t j)
-                      {
-                        Eigen::ArrayXd grid = Eigen::ArrayXd::Zero(transform.size());
-                        for (std::size_t p = 0; p < from.positions.size(); ++p)
-                          grid[from.positions[p]] += x[p * from.n_shapes + j];
-                        inputs[j] = transform.forward(grid);
-                      });
-    const auto make_output = [&](const std::size_t i)
+    // A second caller at the same time finds no spare workspace, and makes its own.
+    std::unique_lock lock(mutex);
+    Workspace work = std::exchange(spare, {});
+    lock.unlock();
+    work.spectra.bundles = kernel.bundles;
+    transform.make_room(work.spectra, n_in);
+    transform.transform_lines(from.placement, x.data(), from.side.slots.data(), work.spectra);
+
+    transform.make_room(work.spectra, n_out);
+    const auto filter = [&](const Range bundles)
     {
-      Eigen::ArrayXcd sum = Eigen::ArrayXcd::Zero(inputs[0].size());
-      for (std::size_t j = 0; j < inputs.size(); ++j)
-        if (input == Variable::t)
-          sum += spectra[i + to.n_shapes * j] * inputs[j];
-        else
-          sum += spectra[j + from.n_shapes * i].conjugate() * inputs[j];
-      const Eigen::ArrayXd grid = transform.inverse(std::move(sum));
-      for (std::size_t p = 0; p < to.positions.size(); ++p)
-        y[p * to.n_shapes + i] = grid[to.positions[p]];
+      std::vector<ComplexLanes> inputs((n_in + 1) * n_lines);
+      ComplexLanes *scratch = &inputs[n_in * n_lines];
+      for (std::size_t b = bundles.begin; b < bundles.end; ++b)
+      {
+        ComplexLanes *fields = work.spectra.values[b].data();
+        std::copy_n(fields, n_in * n_lines, inputs.begin());
+        for (std::size_t j = 0; j < n_in; ++j)
+          transform.transform_other_axes(&inputs[j * n_lines], scratch);
+        for (std::size_t i = 0; i < n_out; ++i)
+        {
+          ComplexLanes *sum = fields + i * n_lines;
+          std::fill_n(sum, n_lines, ComplexLanes());
+          for (std::size_t j = 0; j < n_in; ++j)
+          {
+            const std::size_t pair = input == Variable::t ? i + n_out * j : j + n_in * i;
+            add_conjugate_products(&kernel.values[b][pair * n_lines], &inputs[j * n_lines], input,
+                                   n_lines, sum);
+          }
+          transform.transform_other_axes(sum, scratch);
+        }
+      }
     };
-    parallel_for_each(own, make_output);
+    const std::size_t n_bundles = kernel.bundles.size();
+    parallel_for_parts({0, n_bundles}, 1 + std::max(1024 / n_lines, n_bundles / 8 / thread_count()),
+                       filter);
+
+    work.moments.resize(to.side.slots.size());
+    transform.restore_lines(work.spectra, to.placement, work.moments.data());
+    const double *moment = work.moments.data();
+    for (const std::size_t p : to.placement.items)
+      for (std::size_t i = 0; i < n_out; ++i)
+        y[to.side.slot(p, i)] += *moment++;
+
+    lock.lock();
+    spare = std::move(work);
     return y;
   }
 } // namespace wellposed::internal::integral

@@ -259,6 +259,8 @@ namespace wellposed::internal::integral
   {
     if (affine && densities.size() == 0)
       return Eigen::ArrayXd::Constant(xi.rows(), density(p, Vector3::Zero()));
+    if (densities.size() > 0)
+      return polynomial_values(density_basis, xi).lazyProduct(densities.col(p));
     Eigen::ArrayXd values(xi.rows());
     for (Eigen::Index k = 0; k < xi.rows(); ++k)
       values[k] = density(p, xi.row(k).transpose());
@@ -332,13 +334,27 @@ namespace wellposed::internal::integral
     const auto n = static_cast<Eigen::Index>(list.size());
     Nodes result{n, Points(n * reference.size(), 3), Eigen::ArrayXd(n * reference.size()),
                  &shapes_of_rules[index - (family == RuleFamily::gauss ? 2 : 1)]};
+    std::vector<double> monomials(exponents.size());
+    Eigen::VectorXd density_monomials(densities.rows());
     for (Eigen::Index k = 0; k < reference.size(); ++k)
     {
       const Vector3 xi = reference.point(k);
+      for (std::size_t m = 0; m < monomials.size(); ++m)
+        monomials[m] = centered_monomial(exponents[m], xi);
+      for (Eigen::Index m = 0; m < densities.rows(); ++m)
+        density_monomials[m] = centered_monomial(density_basis.exponents[m], xi);
       for (Eigen::Index p = 0; p < n; ++p)
       {
-        result.points.row(k * n + p) = position(list[p], xi);
-        result.weights[k * n + p] = reference.weights[k] * density(list[p], xi);
+        const Vector3 *term = &terms[list[p] * monomials.size()];
+        Vector3 offset = Vector3::Zero();
+        for (std::size_t m = 1; m < monomials.size(); ++m)
+          offset += monomials[m] * term[m];
+        result.points.row(k * n + p) = term[0] + offset;
+        result.weights[k * n + p] =
+            reference.weights[k] * (densities.size() > 0
+                                        ? density_monomials.dot(densities.col(list[p]))
+                                    : affine ? measures[list[p]] / reference_measure
+                                             : determinant(list[p], xi));
       }
     }
     return result;

@@ -78,8 +78,7 @@ namespace wellposed::internal::integral
     std::shared_ptr<const Side> make_side(const Problem &problem, const CellTable &table)
     {
       return std::make_shared<const Side>(
-          table, leaf_size(problem.storage, problem.domain_table.dim),
-          problem.storage == Storage::fourier ? SlotSharing::none : SlotSharing::within_leaves);
+          table, leaf_size(problem.storage, problem.domain_table.dim), SlotSharing::within_leaves);
     }
 
     std::shared_ptr<const Side> side_of_nodes(const Problem &problem, const CellTable &table,
