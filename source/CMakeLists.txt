@@ -2,10 +2,11 @@ add_library(wellposed SHARED)
 add_library(wellposed::wellposed ALIAS wellposed)
 
 # A folder includes only from itself and from those before it in this list.
-foreach(folder algebra krylov tikhonov bounds solver fe operators study io)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
+foreach(folder algebra krylov tikhonov bounds solver fe operators operators/integral study io)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
   target_sources(wellposed PRIVATE ${sources})
-  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+  string(MAKE_C_IDENTIFIER ${folder} group)
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 
 set_source_files_properties(operators/formula_operations.cc operators/matrix_rows.cc PROPERTIES
@@ -28,11 +29,9 @@ set_target_properties(wellposed PROPERTIES
   UNITY_BUILD_MODE GROUP)
 
 file(GLOB driver_sources CONFIGURE_DEPENDS driver/*.cc)
-if(driver_sources)
-  add_executable(wellposed_driver ${driver_sources})
-  set_target_properties(wellposed_driver PROPERTIES OUTPUT_NAME wellposed)
-  wellposed_set_options(wellposed_driver)
-  target_compile_definitions(wellposed_driver PRIVATE WELLPOSED_VERSION="${PROJECT_VERSION}")
-  target_link_libraries(wellposed_driver PRIVATE
-    wellposed::wellposed nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-endif()
+add_executable(wellposed_driver ${driver_sources})
+set_target_properties(wellposed_driver PROPERTIES OUTPUT_NAME wellposed)
+wellposed_set_options(wellposed_driver)
+target_compile_definitions(wellposed_driver PRIVATE WELLPOSED_VERSION="${PROJECT_VERSION}")
+target_link_libraries(wellposed_driver PRIVATE
+  wellposed::wellposed nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})

@@ -10,7 +10,8 @@ set(mpi_environment
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
 
-add_library(test_support STATIC support/box_space.cc support/dense_reference.cc)
+# Where these are read as one unit, GoogleMock must come before deal.II's macro Assert.
+add_library(test_support STATIC support/dense_reference.cc support/box_space.cc)
 wellposed_set_options(test_support)
 target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR}/source ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC wellposed::wellposed GTest::gmock Eigen3::Eigen)
@@ -31,29 +32,23 @@ endfunction()
 
 foreach(folder algebra krylov tikhonov bounds solver fe operators study io driver)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
-  if(sources)
-    wellposed_add_test_program(${folder} "${sources}")
-    target_link_libraries(test_${folder} PRIVATE GTest::gtest_main)
-    if(folder MATCHES "algebra|krylov|tikhonov|bounds|solver")
-      target_link_libraries(test_${folder} PRIVATE test_support)
-    endif()
-    add_test(NAME ${folder} COMMAND test_${folder})
-    set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${mpi_environment}")
+  wellposed_add_test_program(${folder} "${sources}")
+  target_link_libraries(test_${folder} PRIVATE GTest::gtest_main)
+  if(folder MATCHES "algebra|krylov|tikhonov|bounds|solver")
+    target_link_libraries(test_${folder} PRIVATE test_support)
   endif()
+  add_test(NAME ${folder} COMMAND test_${folder})
+  set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${mpi_environment}")
 endforeach()
-if(TARGET test_driver)
-  add_dependencies(test_driver wellposed_driver)
-endif()
+add_dependencies(test_driver wellposed_driver)
 
 file(GLOB sources CONFIGURE_DEPENDS mpi/*.cc)
-if(sources)
-  wellposed_add_test_program(mpi "${sources}")
-  foreach(ranks 1 2 3 5)
-    add_test(NAME mpi_${ranks} COMMAND ${WELLPOSED_MPIEXEC} -n ${ranks} $<TARGET_FILE:test_mpi>)
-    set_tests_properties(mpi_${ranks} PROPERTIES
-      ENVIRONMENT "${mpi_environment}" PROCESSORS ${ranks} TIMEOUT 900)
-  endforeach()
-endif()
+wellposed_add_test_program(mpi "${sources}")
+foreach(ranks 1 2 3 5)
+  add_test(NAME mpi_${ranks} COMMAND ${WELLPOSED_MPIEXEC} -n ${ranks} $<TARGET_FILE:test_mpi>)
+  set_tests_properties(mpi_${ranks} PROPERTIES
+    ENVIRONMENT "${mpi_environment}" PROCESSORS ${ranks} TIMEOUT 900)
+endforeach()
 
 # Tests that are not GoogleTest programs bring their own CMakeLists.txt.
 foreach(folder package performance fuzz)

@@ -8,6 +8,15 @@ namespace wellposed::internal
 {
   namespace
   {
+    Evidence judge(const Spectrum &spectrum, const Request &request)
+    {
+      const Evidence evidence = best_evidence(spectrum, request.effective_delta);
+      // Morozov's rule fits nothing below the given δ, so that is not worth any steps.
+      if (request.rule == Rule::morozov && request.noise.delta() > evidence.delta)
+        return best_evidence(spectrum, request.noise.delta());
+      return evidence;
+    }
+
     /** The candidates on the reduction as it stands, judged by their evidence. */
     class Contest
     {
@@ -18,7 +27,7 @@ namespace wellposed::internal
             ranking(candidates.size())
       {
         for (const Candidate &candidate : candidates)
-          evidence.push_back(best_evidence(candidate.spectrum, request.effective_delta));
+          evidence.push_back(judge(candidate.spectrum, request));
         average_over_lengths();
         std::iota(ranking.begin(), ranking.end(), 0);
         // Rounding the scores lets the simplest of equally good penalties win on every machine.

@@ -14,9 +14,10 @@ namespace wellposed::testing
     Matrix delayed_response(const Index n)
     {
       Matrix matrix = Matrix::Zero(n, n);
+      const Index delay = n / 8;
       for (Index i = 0; i < n; ++i)
-        for (Index j = 0; j + n / 8 <= i; ++j)
-          matrix(i, j) = std::exp(-0.1 * static_cast<double>(i - j - n / 8));
+        for (Index j = 0; j + delay <= i; ++j)
+          matrix(i, j) = std::exp(-0.1 * static_cast<double>(i - j - delay));
       return matrix;
     }
 
