@@ -83,7 +83,10 @@ namespace wellposed::driver
       else
         model.formula.clear();
       if (model.type == OperatorType::radon)
+      {
         read_radon(input, model);
+        job.data_labels = {"angle in degrees", "offset", "line integral"};
+      }
       else if (input.has("data/domain"))
         job.problem.data.domain = input.box("data/domain");
 

@@ -293,7 +293,8 @@ namespace wellposed::internal
     template <int dim>
     int space_dimension(const MeshFile &file, const std::filesystem::path &path)
     {
-      if (dim == 3 || file.content.empty() || file.format == MeshFile::Format::abaqus)
+      if (dim == 3 || file.format == MeshFile::Format::other ||
+          file.format == MeshFile::Format::abaqus)
         return dim;
       dealii::Triangulation<dim, 3> trial;
       read_cells(trial, file, path);
@@ -325,6 +326,12 @@ namespace wellposed::internal
       catch (const typename dealii::GridIn<dim, 3>::ExcGmshNoCellInformation &)
       {
         // The cells have a lower dimension.
+      }
+      catch (const dealii::ExceptionBase &fault)
+      {
+        // The reader of binary files has no type of its own for that.
+        if (std::string(fault.what()).find("file with dimension") == std::string::npos)
+          throw;
       }
       if constexpr (dim > 1)
         return highest_mesh<dim - 1>(file, plan, ranks);
@@ -358,6 +365,11 @@ namespace wellposed::internal
     try
     {
       return highest_mesh<3>(file, plan, ranks);
+    }
+    catch (const std::string &reason) // Gmsh's own library throws these.
+    {
+      throw InvalidInput(
+          text("mesh/file = ", plan.file, " is broken. Export it again. Gmsh says: ", reason));
     }
     catch (const InvalidInput &fault)
     {

@@ -1,5 +1,6 @@
 #include "fixture.h"
 
+#include <array>
 #include <cmath>
 
 namespace driver_test
@@ -61,6 +62,26 @@ namespace driver_test
     };
     expect_refusal(solve(vtk("0 1 2 500000000")), {"cells.vtk", "vertices"});
     EXPECT_NEAR(solved(vtk("0 1 2 3"))["solution_norm"].get<double>(), 2 * 0.8, 1e-8);
+  }
+
+  TEST_F(Driver, BinaryGmshFileOfASurface)
+  {
+    const auto raw = [](const auto &values)
+    { return std::string(reinterpret_cast<const char *>(values.data()), sizeof(values)); };
+    std::string bytes =
+        "$MeshFormat\n2.2 1 8\n" + raw(std::array{1}) + "\n$EndMeshFormat\n$Nodes\n3\n";
+    for (int i = 0; i < 3; ++i)
+      bytes += raw(std::array{i + 1}) +
+               raw(std::array{i == 1 ? 4. : 0., i == 2 ? 1.2 : 0., i == 2 ? 1.6 : 0.});
+    bytes += "\n$EndNodes\n$Elements\n1\n" + raw(std::array{2, 1, 2, 1, 0, 1, 1, 2, 3}) +
+             "\n$EndElements\n";
+    const Settings constant = {"operator/kernel=1", "exact/solution=1", "mesh/file=cells.msh",
+                               "solver/rule=fixed", "solver/alpha=4"};
+
+    write("cells.msh", bytes.substr(0, 90));
+    expect_refusal(solve(constant), {"mesh/file", "cells.msh"});
+    write("cells.msh", bytes);
+    EXPECT_NEAR(solved(constant)["solution_norm"].get<double>(), 2 * 0.8, 1e-8);
   }
 
   TEST_F(Driver, MatrixWithoutAMeshIsEuclidean)
