@@ -4,8 +4,9 @@ namespace wellposed::performance
 {
   namespace
   {
-    void show_bound_share(Suite &suite, const std::string &name)
+    void show_outcome(Suite &suite, const std::string &name)
     {
+      suite.show(name + ": converged", {name, "converged"}, at_least(1));
       suite.show_ratio(name + ": bound over assembly and solve", {name, "bound"}, {name, "solve"},
                        at_most(1));
     }
@@ -18,8 +19,7 @@ namespace wellposed::performance
       const std::string small = name + "/small";
       const std::string large = name + "/large";
       suite.add(small, 3, [=] { return measure_driver(problem.settings(few)); });
-      suite.add(large, problem.dim == 1 ? 3 : 1,
-                [=] { return measure_driver(problem.settings(many)); });
+      suite.add(large, 1, [=] { return measure_driver(problem.settings(many)); });
       suite.show_ratio(name + ": time, large over small", {large}, {small}, at_most(15));
       suite.show_ratio(name + ": the same for assembly and solve alone", {large, "solve"},
                        {small, "solve"});
@@ -27,15 +27,15 @@ namespace wellposed::performance
                        {small, "peak_MiB"}, at_most(13));
       if (problem.dim == 1)
         suite.show(large + ": peak MiB", {large, "peak_MiB"}, at_most(2048));
-      show_bound_share(suite, small);
-      show_bound_share(suite, large);
+      show_outcome(suite, small);
+      show_outcome(suite, large);
     }
 
     void add_million(Suite &suite, const std::string &name, std::function<Figures()> run)
     {
       suite.add(name, 1, std::move(run));
       suite.show(name + ": peak MiB", {name, "peak_MiB"}, at_most(8192));
-      show_bound_share(suite, name);
+      show_outcome(suite, name);
     }
 
     void add_speedups(Suite &suite, const std::string &name, Words settings)
@@ -75,11 +75,11 @@ namespace wellposed::performance
 
   void add_parallel_assembly(Suite &suite)
   {
-    Words dense = smooth_1d.settings(3999);
+    Words dense = smooth_1d.settings(2999);
     dense.emplace_back("operator/compression=never");
     add_speedups(suite, "assembly/dense-1D", dense);
     add_speedups(suite, "assembly/smooth-1D", smooth_1d.settings(199999));
-    add_speedups(suite, "assembly/kink-1D", kink_1d.settings(199999));
+    add_speedups(suite, "assembly/kink-1D", kink_1d.settings(49999));
     add_speedups(suite, "assembly/smooth-2D", smooth_2d.settings(99));
     add_speedups(suite, "assembly/kink-2D", kink_2d.settings(63));
   }

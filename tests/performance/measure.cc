@@ -72,7 +72,7 @@ namespace wellposed::performance
     return {{"seconds", seconds}, {"peak_MiB", own_peak_kibibytes() / 1024}};
   }
 
-  Figures measure_program(const Words &command)
+  Figures measure_program(const Words &command, const int tolerated_status)
   {
     std::vector<char *> arguments;
     for (const std::string &word : command)
@@ -95,7 +95,7 @@ namespace wellposed::performance
           if (child > 0)
             wait4(child, &status, 0, &usage);
         });
-    if (status != 0)
+    if (!WIFEXITED(status) || (WEXITSTATUS(status) != 0 && WEXITSTATUS(status) != tolerated_status))
       throw std::runtime_error(
           command[0] + (WIFEXITED(status)
                             ? " ended with the status " + std::to_string(WEXITSTATUS(status))
@@ -113,10 +113,12 @@ namespace wellposed::performance
       command.push_back(input_file);
     for (const std::string &setting : settings)
       command.insert(command.end(), {"--set", setting});
-    Figures figures = measure_program(command);
+    constexpr int not_converged = 3;
+    Figures figures = measure_program(command, not_converged);
 
     const auto report = nlohmann::json::parse(std::ifstream(results / "report.json"));
     const auto &seconds = report.at("seconds");
+    figures["converged"] = report.at("status") == "converged" ? 1 : 0;
     figures["steps"] = report.at("steps");
     figures["assemble"] = seconds.at("assemble");
     figures["bound"] = seconds.at("bound");

@@ -15,12 +15,12 @@ namespace wellposed::performance
   Figures measure_here(const std::function<void()> &work);
 
   /** The same of another program, from its start to its end. Throws if it fails. */
-  Figures measure_program(const Words &command);
+  Figures measure_program(const Words &command, int tolerated_status = 0);
 
   /**
-   * The same of `wellposed solve`, run by the command @p launcher, and from its report the
-   * "steps", the seconds to "assemble", to "solve" with that, and for the "bound". The results
-   * stay in scratch_folder() / "results".
+   * The same of `wellposed solve`, run by the command @p launcher, and from its report whether
+   * it "converged", the "steps", and the seconds to "assemble", to "solve" with that, and for the
+   * "bound". The results stay in scratch_folder() / "results".
    */
   Figures measure_driver(const Words &settings, const Words &launcher = {},
                          const std::string &input_file = {});
