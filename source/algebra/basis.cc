@@ -5,8 +5,27 @@
 #include <algorithm>
 #include <cmath>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace wellposed::internal
 {
+  namespace
+  {
+    /**
+     * SuperLU_DIST, which deal.II may load, tells malloc never to map or return pages. Growing then
+     * copies, and every earlier copy would stay resident.
+     */
+    void make_room(Matrix &storage)
+    {
+      storage.conservativeResize(Eigen::NoChange, 2 * storage.cols() + 8);
+#ifdef __GLIBC__
+      if (storage.size() > 10000000)
+        malloc_trim(0);
+#endif
+    }
+  } // namespace
   Column Basis::coordinates_from(const Index first, const Index count, const Coefficients &x) const
   {
     Coefficients weighted(x.size());
@@ -78,7 +97,7 @@ namespace wellposed::internal
 
     // Spare columns stay untouched, and so take no physical memory.
     if (n_vectors == storage.cols())
-      storage.conservativeResize(Eigen::NoChange, n_vectors + 8 + n_vectors / 4);
+      make_room(storage);
     storage.col(n_vectors) = view(x) / remainder;
     z = padded(z, ++n_vectors);
     z[n_vectors - 1] = remainder;
