@@ -1,6 +1,7 @@
 #include "algebra/basis.h"
 
 #include "algebra/blas.h"
+#include "algebra/tall_products.h"
 
 #include <algorithm>
 #include <cmath>
@@ -30,19 +31,15 @@ namespace wellposed::internal
   {
     Coefficients weighted(x.size());
     home->apply_gram(weighted, x);
-    Column z = Column::Zero(count);
-    if (!x.empty() && count > 0)
-      blas::gemv(blas::Use::transposed, storage.rows(), count, 1, &storage(0, first),
-                 storage.rows(), weighted.data(), 0, z.data());
+    Column z = transposed_product({storage.data() + first * storage.rows(), storage.rows(), count},
+                                  weighted);
     home->communicator().sum(z.data(), count);
     return z;
   }
 
   void Basis::add_from(const Index first, const Column &z, Coefficients &x) const
   {
-    if (!x.empty() && z.size() > 0)
-      blas::gemv(blas::Use::plain, storage.rows(), z.size(), 1, &storage(0, first), storage.rows(),
-                 z.data(), 1, x.data());
+    add_product({storage.data() + first * storage.rows(), storage.rows(), z.size()}, z, x);
   }
 
   Column Basis::coordinates(const Coefficients &x, const Index count) const

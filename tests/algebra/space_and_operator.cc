@@ -3,6 +3,7 @@
 #include <wellposed/algebra/weighted_space.h>
 
 #include "algebra/basis.h"
+#include "algebra/tall_products.h"
 #include "support/dense_reference.h"
 
 namespace wellposed::testing
@@ -55,6 +56,18 @@ namespace wellposed::testing
       V.col(j) = view(v);
     }
     EXPECT_LT((V.transpose() * gram_matrix(space) * V - Matrix::Identity(14, 14)).norm(), 1e-13);
+  }
+
+  TEST(Basis, MultipliesAcrossTheEdgesOfItsTiles)
+  {
+    const Matrix V = random_matrix(3 * 2048 + 5, 23, 1);
+    const internal::TallMatrix tall(V.data(), V.rows(), V.cols());
+    const Column z = random_matrix(V.cols(), 1, 2);
+    Coefficients x = to_vector(random_matrix(V.rows(), 1, 3));
+    EXPECT_LT((internal::transposed_product(tall, x) - V.transpose() * view(x)).norm(), 1e-10);
+    const Column expected = view(x) + V * z;
+    internal::add_product(tall, z, x);
+    EXPECT_LT((view(x) - expected).norm(), 1e-10);
   }
 
   TEST(Operator, IdentifiesOnlySpacesWithProportionalGramMatrices)
