@@ -22,7 +22,7 @@ install(EXPORT wellposed NAMESPACE wellposed:: FILE wellposed-targets.cmake
   DESTINATION ${package_dir})
 configure_file(cmake/wellposed-config.cmake.in package/wellposed-config.cmake @ONLY)
 write_basic_package_version_file(package/wellposed-config-version.cmake
-  COMPATIBILITY SameMinorVersion)
+  COMPATIBILITY AnyNewerVersion)
 install(FILES
   cmake/deal_ii_target.cmake
   ${PROJECT_BINARY_DIR}/package/wellposed-config.cmake
