@@ -21,7 +21,7 @@ function(wellposed_add_test_program folder sources)
   set(target test_${folder})
   add_executable(${target} ${sources})
   wellposed_set_options(${target})
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_compile_options(${target} PRIVATE $<IF:$<CONFIG:Release>,-O1,-O0>)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/source ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_definitions(${target} PRIVATE
     WELLPOSED_SOURCE_DIR="${PROJECT_SOURCE_DIR}" WELLPOSED_SHARED_DIR="${WELLPOSED_SHARED_DIR}"
