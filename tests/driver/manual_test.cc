@@ -93,7 +93,8 @@ namespace driver_test
   {
     for (const std::string name : {"tomography", "deblurring", "relaxation_times"})
     {
-      const Outcome outcome = shell(command("solve '" + examples + name + ".prm' --output out"));
+      const std::string file = examples + name;
+      const Outcome outcome = shell(command("solve '" + file + ".prm' --output out"));
       ASSERT_EQ(outcome.status, 0) << name << outcome.out << outcome.err;
       EXPECT_LT(json("out/report.json")["error"]["relative"].get<double>(), 0.3) << name;
     }
