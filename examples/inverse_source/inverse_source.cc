@@ -268,11 +268,11 @@ bool run(const unsigned int n_meshes, const std::string &mesh_file, std::ostream
 
 int main(int argc, char **argv)
 {
-  const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-  std::ostream silence(nullptr);
-  const bool is_first = Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
   try
   {
+    const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+    std::ostream silence(nullptr);
+    const bool is_first = Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
     unsigned int n_meshes = 2;
     std::string mesh_file;
     for (const std::string &argument : std::vector<std::string>(argv + 1, argv + argc))
@@ -284,7 +284,7 @@ int main(int argc, char **argv)
   }
   catch (const std::exception &error)
   {
-    (is_first ? std::cerr : silence) << error.what() << '\n';
+    std::cerr << error.what() << '\n';
     return 1;
   }
 }

@@ -107,6 +107,21 @@ namespace wellposed::internal::fe
     return product ? &*product : nullptr;
   }
 
+  NormEquivalence Discretization::norm_equivalence() const
+  {
+    const TensorProduct *product = gram_is_mass() ? tensor_product() : nullptr;
+    if (product == nullptr)
+      return gram.norm_equivalence();
+    // The eigenvalues of a Kronecker product are the products of those of its factors.
+    NormEquivalence whole;
+    for (unsigned int d = 0; d < local_mesh.cells.dim; ++d)
+    {
+      const NormEquivalence line = product->axis(d).gram.norm_equivalence();
+      whole = {whole.c_min * line.c_min, whole.c_max * line.c_max};
+    }
+    return whole;
+  }
+
   const CellTable &Discretization::cell_table() const
   {
     if (local_mesh.n_components > 1)

@@ -37,6 +37,8 @@ namespace wellposed::internal::fe
     /** Null unless the space is a product of 1D spaces. */
     const TensorProduct *tensor_product() const;
 
+    NormEquivalence norm_equivalence() const;
+
     const CellTable &cell_table() const;
 
   private:

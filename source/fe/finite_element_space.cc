@@ -55,7 +55,7 @@ namespace wellposed
 
   NormEquivalence FiniteElementSpace::norm_equivalence() const
   {
-    return implementation->gram.norm_equivalence();
+    return implementation->norm_equivalence();
   }
 
   double FiniteElementSpace::gram_trace() const
