@@ -1,11 +1,12 @@
+// Before deal.II, whose macro Assert is the name of a function here.
+#include <gmock/gmock.h>
+
 #include <wellposed/algebra/weighted_space.h>
 #include <wellposed/operators/user_operator.h>
 #include <wellposed/solver/arnoldi_tikhonov.h>
 
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
-
-#include <gtest/gtest.h>
 
 #include <BelosEpetraAdapter.hpp>
 #include <BelosLSQRSolMgr.hpp>
