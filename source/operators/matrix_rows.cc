@@ -6,11 +6,13 @@
 #include "algebra/random.h"
 #include "fe/parallel_ranges.h"
 #include "operators/for_each_cpu.h"
+#include "operators/integral/lanes.h"
 #include "operators/operator_checks.h"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
 namespace wellposed::internal
@@ -18,7 +20,7 @@ namespace wellposed::internal
   namespace
   {
     /** Several rows at a time keep more memory requests in flight, and reuse the vectors. */
-    constexpr std::size_t row_group = 4;
+    constexpr std::size_t row_group = 8;
 
     enum class DensePass
     {
@@ -28,38 +30,44 @@ namespace wellposed::internal
       symmetric
     };
 
-    /** Adds the share of rows @p i to i + 3 in their first @p length columns to @p dst. */
+    /** Adds to @p dst the share of a group of rows from @p i on, in @p length columns of whole
+     * vectors. */
     template <DensePass pass>
     [[gnu::always_inline]] inline void pass_row_group(const StoredMatrix &matrix,
                                                       const std::size_t i, const std::size_t length,
                                                       const double *src, double *dst)
     {
+      using integral::Lanes;
       const std::size_t n = matrix.n_columns;
       const double *a = &matrix.values[i * n];
       std::array<double, row_group> weights = {};
       if constexpr (pass != DensePass::product)
         std::copy_n(src + i, row_group, weights.begin());
-      double sum0 = 0, sum1 = 0, sum2 = 0, sum3 = 0;
-#pragma omp simd reduction(+ : sum0, sum1, sum2, sum3)
-      for (std::size_t j = 0; j < length; ++j)
+      Lanes sums[row_group] = {};
+      for (std::size_t j = 0; j < length; j += integral::n_lanes)
       {
-        const double a0 = a[j], a1 = a[j + n], a2 = a[j + 2 * n], a3 = a[j + 3 * n];
+        Lanes x = {};
+        Lanes y = {};
         if constexpr (pass != DensePass::transposed)
+          std::memcpy(&x, src + j, sizeof(Lanes));
+        if constexpr (pass != DensePass::product)
+          std::memcpy(&y, dst + j, sizeof(Lanes));
+#pragma GCC unroll 8
+        for (std::size_t k = 0; k < row_group; ++k)
         {
-          sum0 += a0 * src[j];
-          sum1 += a1 * src[j];
-          sum2 += a2 * src[j];
-          sum3 += a3 * src[j];
+          Lanes entries;
+          std::memcpy(&entries, a + k * n + j, sizeof(Lanes));
+          sums[k] += entries * x;
+          y += entries * weights[k];
         }
         if constexpr (pass != DensePass::product)
-          dst[j] += a0 * weights[0] + a1 * weights[1] + a2 * weights[2] + a3 * weights[3];
+          std::memcpy(dst + j, &y, sizeof(Lanes));
       }
       if constexpr (pass != DensePass::transposed)
       {
-        dst[i] += sum0;
-        dst[i + 1] += sum1;
-        dst[i + 2] += sum2;
-        dst[i + 3] += sum3;
+#pragma GCC unroll 8
+        for (std::size_t k = 0; k < row_group; ++k)
+          dst[i + k] += sums[k][0] + sums[k][1] + sums[k][2] + sums[k][3];
       }
     }
 
@@ -74,7 +82,7 @@ namespace wellposed::internal
         std::size_t done = 0;
         if (group + row_group <= end)
         {
-          done = pass == DensePass::symmetric ? group : n;
+          done = pass == DensePass::symmetric ? group : n - n % integral::n_lanes;
           pass_row_group<pass>(matrix, group, done, src, dst);
         }
         for (std::size_t i = group; i < std::min(group + row_group, end); ++i)
