@@ -39,14 +39,6 @@ namespace wellposed
   public:
     ~FiniteElementSpace() override;
 
-    InnerProduct inner_product_type() const;
-
-    /**
-     * The products of a functional with the free basis functions, from the owned entries of a host
-     * load vector, assembled with constraints or without. This is the transpose of to_host().
-     */
-    Coefficients condense(const std::vector<double> &load) const;
-
     const Communicator &communicator() const override;
     std::size_t size() const override;
     std::size_t local_size() const override;
@@ -66,6 +58,14 @@ namespace wellposed
     std::vector<std::uint64_t> labels() const override;
     std::optional<double> neighbour_correlation(const Coefficients &x) const override;
     const internal::Geometry *geometry() const override;
+
+    InnerProduct inner_product_type() const;
+
+    /**
+     * The products of a functional with the free basis functions, from the owned entries of a host
+     * load vector, assembled with constraints or without. This is the transpose of to_host().
+     */
+    Coefficients condense(const std::vector<double> &load) const;
 
     /** Built on the first call, which is collective. Throws for a vector-valued element. */
     const internal::CellTable &cell_table() const;
