@@ -8,7 +8,9 @@ set(WELLPOSED_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
 set(mpi_environment
   OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMPI_MCA_oob_tcp_if_include=lo
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
-  OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  # Open MPI leaks. Telling its leaks from ours takes an unwinder that is ten times too slow.
+  ASAN_OPTIONS=detect_leaks=0)
 
 # Where these are read as one unit, GoogleMock must come before deal.II's macro Assert.
 add_library(test_support STATIC support/dense_reference.cc support/box_space.cc)
@@ -42,9 +44,9 @@ foreach(folder algebra krylov tikhonov bounds solver fe operators study io drive
     target_link_libraries(test_${folder} PRIVATE test_support)
   endif()
   add_test(NAME ${folder} COMMAND test_${folder})
-  set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${mpi_environment}")
 endforeach()
 add_dependencies(test_driver wellposed_driver)
+set_tests_properties(driver PROPERTIES ENVIRONMENT "${mpi_environment}")
 
 file(GLOB sources CONFIGURE_DEPENDS mpi/*.cc)
 wellposed_add_test_program(mpi "${sources}")
