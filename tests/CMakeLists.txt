@@ -9,6 +9,7 @@ set(mpi_environment
   OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMPI_MCA_oob_tcp_if_include=lo
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OPENBLAS_NUM_THREADS=1
   # Open MPI leaks. Telling its leaks from ours takes an unwinder that is ten times too slow.
   ASAN_OPTIONS=detect_leaks=0)
 

@@ -43,6 +43,8 @@ namespace wellposed::driver
   {
     // A limit on the size of files should fail a write, which is handled, and not kill the program.
     std::signal(SIGXFSZ, SIG_IGN);
+    // Debug deal.II would abort on a broken mesh file.
+    dealii::deal_II_exceptions::disable_abort_on_exception();
     confine_openblas();
     if (is_launched_by_mpi())
     {
