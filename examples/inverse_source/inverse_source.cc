@@ -285,6 +285,10 @@ int main(int argc, char **argv)
   catch (const std::exception &error)
   {
     std::cerr << error.what() << '\n';
-    return 1;
   }
+  catch (...) // Trilinos throws plain numbers.
+  {
+    std::cerr << "The solve failed with an unknown exception.\n";
+  }
+  return 1;
 }

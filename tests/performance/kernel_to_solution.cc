@@ -121,12 +121,12 @@ namespace wellposed::performance
 
     Figures by_numpy(const std::string &style)
     {
+      const std::string script = WELLPOSED_SOURCE_DIR "/tests/performance/numpy_baseline.py";
       const std::filesystem::path solution = scratch_folder() / "numpy.csv";
       const std::filesystem::path seconds = scratch_folder() / "numpy.txt";
-      Figures figures = measure_program(
-          {WELLPOSED_PYTHON, WELLPOSED_SOURCE_DIR "/tests/performance/numpy_baseline.py", style,
-           survey().file, std::to_string(arnoldi_steps), std::to_string(survey().target()),
-           solution, seconds});
+      Figures figures = measure_program({WELLPOSED_PYTHON, script, style, survey().file,
+                                         std::to_string(arnoldi_steps),
+                                         std::to_string(survey().target()), solution, seconds});
       std::ifstream(seconds) >> figures["assemble"] >> figures["seconds"];
       return with_error(figures, second_column(solution));
     }

@@ -42,7 +42,7 @@ namespace wellposed::internal::integral
 
   Offsets Stencil::support() const
   {
-    const Offsets all{1 - columns.lattice.extent, rows.lattice.extent - 1};
+    Offsets all{1 - columns.lattice.extent, rows.lattice.extent - 1};
     const Patches row = copies_at(rows.table, {Vector3::Zero()});
     const Patches column = copies_at(columns.table, {Vector3::Zero()});
     const double negligible = integration.tolerance * integration.survey.magnitude;
