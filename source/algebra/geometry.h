@@ -8,6 +8,8 @@
 
 namespace wellposed::internal
 {
+  class Variation;
+
   /**
    * The form  mass ∫uv + stiffness ∫∇u·∇v + boundary ∮uv + Σ diagonalᵢ uᵢvᵢ. Discontinuous
    * elements add their jumps to the stiffness part, so that it stays a consistent H¹ seminorm.
@@ -71,8 +73,11 @@ namespace wellposed::internal
   public:
     virtual ~Geometry() = default;
 
+    /** That of the cells. */
+    virtual unsigned int dimension() const = 0;
+
     /** Whether a factorization costs little more than a product. */
-    virtual bool has_banded_matrices() const = 0;
+    bool has_banded_matrices() const { return dimension() == 1; }
 
     /** The longest side of the domain's bounding box. */
     virtual double extent() const = 0;
@@ -91,6 +96,12 @@ namespace wellposed::internal
 
     /** Factors the matrix of a definite @p form, or builds its multigrid, and returns the solve. */
     virtual LinearMap inverse(const SobolevForm &form) const = 0;
+
+    /**
+     * Σ_cells (|K| ∫ |∇u|²)^½ + Σ_faces (|F| ∫ |[u]|²)^½. That is the total variation where the
+     * gradient is constant on each cell and the jump on each face, and else tends to it from above.
+     */
+    virtual Variation total_variation() const = 0;
 
     /** It holds factors of the cells' matrices, which all its copies share. */
     virtual RandomLoads random_loads() const = 0;

@@ -211,8 +211,9 @@ namespace wellposed::driver
         throw InvalidInput(
             "solver/rule = fixed needs solver/alpha. Set it, or choose another rule.");
       options.penalty = input.choice<Penalty>(
-          "solver/penalty", {Penalty::automatic, Penalty::l2, Penalty::h1, Penalty::h2, Penalty::h3,
-                             Penalty::h4, Penalty::source_half, Penalty::source_one});
+          "solver/penalty",
+          {Penalty::automatic, Penalty::l2, Penalty::h1, Penalty::h2, Penalty::h3, Penalty::h4,
+           Penalty::source_half, Penalty::source_one, Penalty::total_variation, Penalty::sparse});
       options.penalty_length = input.number("solver/penalty length");
       options.constraint = input.choice<Constraint>("solver/nonnegative",
                                                     {Constraint::none, Constraint::nonnegative});

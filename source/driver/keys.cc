@@ -217,7 +217,8 @@ namespace wellposed::driver
            "The regularization parameter. With 0 the mesh alone regularizes.",
            "with solver/rule = fixed"},
           {"solver/penalty", "auto",
-           choice({"auto", "L2", "H1", "H2", "H3", "H4", "source-half", "source-one"}),
+           choice({"auto", "L2", "H1", "H2", "H3", "H4", "source-half", "source-one",
+                   "total-variation", "sparse"}),
            "The norm that alpha multiplies. With auto it is the one with the best evidence, or L2 "
            "for the rules neubauer and fixed."},
           {"solver/penalty length", "auto", or_auto(positive()),

@@ -95,6 +95,7 @@ namespace wellposed::internal::fe
                                                  : mapping.reference_point(face.neighbour, point),
                              &jump[element.size]);
               local.add_square(penalty * weight, jump.data());
+              local.volume += weight / penalty;
             });
         visit(local);
       }
@@ -210,6 +211,7 @@ namespace wellposed::internal::fe
         const Frame dual = frame.dual();
         for (std::size_t i = 0; i < gradients.size(); ++i)
           gradients[i] = dual.direction(element.gradients(q)[i]);
+        local.volume += rule.weights[q] * frame.measure();
         local.add(rule.weights[q] * frame.measure(),
                   [&](std::size_t i, std::size_t j) { return dot(gradients[i], gradients[j]); });
       }

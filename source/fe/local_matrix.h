@@ -1,5 +1,6 @@
 #pragma once
 
+#include "algebra/dense.h"
 #include "algebra/random.h"
 #include "fe/local_mesh.h"
 #include "fe/symmetric_matrix.h"
@@ -31,6 +32,7 @@ namespace wellposed::internal::fe
                const std::optional<unsigned int> face = {})
     {
       label = hash(mesh.cell_labels[*cells.begin()], face ? *face + 1 : 0);
+      volume = 0;
       dofs.clear();
       components.clear();
       for (const std::size_t cell : cells)
@@ -62,6 +64,28 @@ namespace wellposed::internal::fe
                                             : 0;
     }
 
+    /**
+     * Calls visit(j, column) for the columns of an L with L Lᵀ = this matrix that are not zero.
+     * Cholesky's method does not pivot here, so that rounding cannot choose another factor.
+     */
+    template <typename Visit>
+    void for_each_factor_column(const Visit &visit) const
+    {
+      constexpr double rounding = 1e-11;
+      const auto n = static_cast<Index>(dofs.size());
+      Matrix rest = Matrix::NullaryExpr(n, n, [&](Index i, Index j) { return (*this)(i, j); });
+      const double negligible = rounding * rest.diagonal().maxCoeff();
+      for (Index j = 0; j < n; ++j)
+        if (rest(j, j) > negligible)
+        {
+          rest.col(j).head(j).setZero();
+          rest.col(j) /= std::sqrt(rest(j, j));
+          for (Index i = j + 1; i < n; ++i)
+            rest.col(i).tail(n - i) -= rest(i, j) * rest.col(j).tail(n - i);
+          visit(j, &rest(0, j));
+        }
+    }
+
     void distribute(SymmetricMatrix &matrix) const
     {
       for (std::size_t i = 0; i < dofs.size(); ++i)
@@ -81,6 +105,8 @@ namespace wellposed::internal::fe
     /** Names the cell or the face in every partition. */
     std::uint64_t label = 0;
     std::vector<std::size_t> dofs;
+    /** For stiffness only: the volume over which the matrix integrates |∇u|². */
+    double volume = 0;
 
   private:
     const LocalMesh &mesh;

@@ -81,7 +81,11 @@ namespace wellposed::internal::fe
       if (const TensorProduct *product = space.tensor_product())
         if (LinearMap solver = product->solver(form))
           return solver;
-    const SharedMatrix matrix = assemble(form);
+    return solver_of(assemble(form));
+  }
+
+  LinearMap MeshGeometry::solver_of(const SharedMatrix &matrix) const
+  {
     return is_cheap_to_factor(*matrix, dimension()) ? direct_solver(*matrix)
                                                     : iterative_solver(matrix);
   }

@@ -16,14 +16,14 @@ namespace wellposed::internal::fe
   public:
     explicit MeshGeometry(const Discretization &discretization) : space(discretization) {}
 
-    unsigned int dimension() const;
-    bool has_banded_matrices() const override { return dimension() == 1; }
+    unsigned int dimension() const override;
     double extent() const override;
     double mesh_width() const override;
     bool has_exact_inner_product() const override;
     Matrix solve_gram(const Matrix &loads) const override;
     LinearMap product(const SobolevForm &form) const override;
     LinearMap inverse(const SobolevForm &form) const override;
+    Variation total_variation() const override;
     RandomLoads random_loads() const override;
     bool has_zero_values() const override;
     ApproximationConstant approximation_constant(unsigned int order) const override;
@@ -33,6 +33,7 @@ namespace wellposed::internal::fe
 
   private:
     SharedMatrix assemble(const SobolevForm &form) const;
+    LinearMap solver_of(const SharedMatrix &matrix) const;
 
     const Discretization &space;
     mutable std::mutex mutex;

@@ -24,27 +24,18 @@ namespace wellposed::internal::fe
 
   void CellwiseLoads::Root::append_factor_of(const LocalMatrix &local)
   {
-    // Cholesky's method. It does not pivot, so that rounding cannot choose another factor, and
-    // passes over the pivots that a singular matrix leaves to rounding.
-    constexpr double rounding = 1e-11;
-    const auto n = static_cast<Index>(local.dofs.size());
-    Matrix rest = Matrix::NullaryExpr(n, n, [&](Index i, Index j) { return local(i, j); });
-    const double negligible = rounding * rest.diagonal().maxCoeff();
-    for (Index j = 0; j < n; ++j)
-      if (rest(j, j) > negligible)
-      {
-        rest.col(j) /= std::sqrt(rest(j, j));
-        for (Index i = j; i < n; ++i)
-          if (const double entry = rest(i, j); entry != 0)
-          {
-            columns.indices.push_back(local.dofs[i]);
-            values.push_back(entry);
-            if (i > j)
-              rest.col(i).tail(n - i) -= entry * rest.col(j).tail(n - i);
-          }
-        columns.end_list();
-        labels.push_back(local.label + j);
-      }
+    local.for_each_factor_column(
+        [&](const Index j, const double *column)
+        {
+          for (std::size_t i = 0; i < local.dofs.size(); ++i)
+            if (column[i] != 0)
+            {
+              columns.indices.push_back(local.dofs[i]);
+              values.push_back(column[i]);
+            }
+          columns.end_list();
+          labels.push_back(local.label + j);
+        });
   }
 
   void CellwiseLoads::Root::add_draw(std::vector<double> &load, const double factor,

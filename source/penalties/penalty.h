@@ -77,6 +77,11 @@ namespace wellposed::internal
   std::vector<PenaltyModel> with_scale(const std::vector<PenaltyModel> &penalties,
                                        const HilbertSpace &X, const Coefficients &scale);
 
+  inline bool is_quadratic(const Penalty penalty)
+  {
+    return penalty != Penalty::total_variation && penalty != Penalty::sparse;
+  }
+
   /** 1 to 4 for h1 to h4, and 0 for the others. */
   unsigned int sobolev_order(Penalty penalty);
 

@@ -66,7 +66,7 @@ namespace wellposed::internal
           report.bound->assumptions.emplace_back(
               "The data hold any multiples of the baselines, and A stands for the operator with "
               "these projected out.");
-        add_distances(answer.shared_steps, report);
+        add_distances(answer, report);
         report.asymptotics =
             asymptotics({mesh != nullptr ? std::optional(mesh->mesh_width()) : std::nullopt,
                          options.smoothing_order,
@@ -196,16 +196,18 @@ namespace wellposed::internal
         budget.kept = kept - std::min(kept, budget.spent - before);
       }
 
-      void add_distances(const Index steps, Report &report)
+      void add_distances(const Answer &answer, Report &report)
       {
         // No result rests on them, so that a sparing solve takes what further steps show of them.
-        if (is_sparing())
+        const Index steps = answer.shared_steps;
+        const bool spares = is_sparing() || answer.is_image;
+        if (spares)
         {
           reduction.growth.limit = {steps + 1, Ending::settled};
           Until one_more([] { return true; }, [](const Index last) { return last; });
           reduction.grow(one_more);
         }
-        const auto allowed = [&] { return is_sparing() ? 0 : budget.left(); };
+        const auto allowed = [&] { return spares ? 0 : budget.left(); };
         report.h_l = reduction.distance(Distance::domain, steps, allowed());
         report.gamma_l = reduction.distance(Distance::range, steps, allowed());
         // Both are estimates from below, and γ_ℓ ≤ h_ℓ.

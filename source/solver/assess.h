@@ -18,6 +18,7 @@ namespace wellposed::internal
     Ending ending;
     /** Empty unless x stands on a process of its own. */
     std::optional<HighRankProblem::Outcome> high_rank;
+    bool is_image;
   };
 
   /** All of a solution that the first four stages know. It refers to none of them. */

@@ -15,6 +15,8 @@ namespace wellposed::internal
       RuleCurve curve = {rule.quantity, {}, {}, posterior.input.neubauer_level};
       if (posterior.rule == Rule::morozov)
         curve.target = posterior.input.discrepancy;
+      if (rule.ground == AlphaRule::Ground::evidence && spectrum.judge == Judge::prediction)
+        curve.quantity = "1 + rise of the cross-validation score";
       for (int i = -40; i <= 40; ++i)
       {
         const double alpha = posterior.alpha * std::pow(10., i / 10.);
@@ -41,13 +43,13 @@ namespace wellposed::internal
         report.status = finding.failure.value_or(Status::converged);
     }
     const bool has_own_process = reduced.is_high_rank && fitted.posterior;
-    report.reduction = has_own_process ? ReductionType::golub_kahan : shared.type();
+    report.reduction = has_own_process ? reduced.own_process : shared.type();
     report.steps = has_own_process ? reduced.steps : reduced.shared_steps;
 
     const std::optional<Posterior> &posterior = fitted.posterior;
     const Rule rule = posterior ? posterior->rule : model.options.rule;
     const PenaltyModel &penalty = posterior ? posterior->leader().penalty : model.penalties.front();
-    report.rule = rule == Rule::automatic ? Rule::evidence : rule;
+    report.rule = rule != Rule::automatic ? rule : reduced.is_image() ? Rule::gcv : Rule::evidence;
     report.penalty = penalty.type;
     report.penalty_length = penalty.length;
     if (posterior)
@@ -55,6 +57,18 @@ namespace wellposed::internal
       report.alpha = posterior->alpha;
       report.rule_curve = rule_curve(*posterior);
     }
+    if (!is_quadratic(model.options.penalty) || fitted.sharp)
+    {
+      report.penalty = fitted.sharp ? fitted.sharp->penalty : model.options.penalty;
+      report.penalty_length.reset();
+    }
+    if (fitted.sharp)
+    {
+      report.rule = fitted.sharp->rule;
+      report.alpha = fitted.sharp->alpha;
+      report.rule_curve = fitted.sharp->curve;
+    }
+    report.suggestions = diagnosis.suggestions;
     const WhiteningPointer noise = fitted.noise_model();
     if (noise || reduced.smooth_noise)
       report.noise = (noise ? noise : reduced.smooth_noise)->report();
@@ -83,15 +97,12 @@ namespace wellposed::internal
     const Column beta = H.left.transpose() * padded(shared.data(data.index), H.left.rows());
     report.singular_values = to_vector(H.values);
     report.picard_coefficients = to_vector(beta.head(H.values.size()).cwiseAbs());
-    std::optional<HighRankProblem::Outcome> high_rank;
-    if (has_own_process)
-      high_rank = {penalty, noise, fitted.evidence->alpha,
-                   fitted.evidence->delta / std::sqrt(model.data_count()), reduced.steps};
     return {{std::move(fitted.x), std::move(report)},
             reduced.shared_steps,
             diagnosis.trusts_stated_noise,
             noise ? noise : reduced.smooth_noise,
             reduced.ending,
-            std::move(high_rank)};
+            has_own_process ? reduced.belief : std::nullopt,
+            reduced.is_image()};
   }
 } // namespace wellposed::internal

@@ -144,17 +144,26 @@ namespace wellposed::internal
     if (fitted.noise)
       add_noise_findings(data, fitted, list);
 
-    if (fitted.constraint_misses_target)
+    const std::string solution =
+        fitted.is_constrained ? "nonnegative solution" : "solution of this penalty";
+    if (fitted.misses_target)
       list.push_back(
-          {text("No nonnegative solution brings the residual down to ",
-                *fitted.posterior->input.discrepancy,
-                ". The noise is larger than given, or the true solution has negative values."),
+          {text("No ", solution, " brings the residual down to ",
+                *fitted.posterior->input.discrepancy, ". The noise is larger than given",
+                fitted.is_constrained ? ", or the true solution has negative values." : "."),
            asked == Ground::noise_level ? std::optional(Status::no_root) : std::nullopt});
-    if (!fitted.constraint_converged)
-      list.push_back({"The search for a nonnegative solution did not converge. Choose "
-                      "the penalty H1 or L2, a larger alpha or a coarser mesh.",
-                      Status::step_limit});
-    return {list,
+    if (!fitted.iteration_converged)
+      list.push_back(
+          {text("The search for a ", solution, " did not converge. ",
+                reduced.is_high_rank ? "Allow more steps or applications, or choose" : "Choose",
+                " the penalty H1 or L2, a larger alpha or a coarser mesh."),
+           Status::step_limit});
+
+    std::vector<std::string> suggestions;
+    if (fitted.suggests_edges)
+      suggestions.emplace_back("The solution changes mostly in a few places. If the true one has "
+                               "edges, the penalty total-variation keeps them sharp.");
+    return {list, suggestions,
             data.noise.delta() && !(fitted.noise && stated_is_too_small(*fitted.noise, asked))};
   }
 } // namespace wellposed::internal

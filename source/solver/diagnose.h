@@ -17,6 +17,7 @@ namespace wellposed::internal
   struct Diagnosis
   {
     std::vector<Finding> findings;
+    std::vector<std::string> suggestions;
     /** False where the noise is not given, or the data have shown it to be too small. */
     bool trusts_stated_noise;
   };

@@ -200,7 +200,7 @@ namespace wellposed::internal
             leader.noise && (leader.noise->is_very_smooth() || (leader_is_resolved && may_grow()));
         if (stays && !may_grow())
           return Ending::settled;
-        if (may_race() && has_high_rank() && !stays)
+        if (may_race() && !stays && (has_high_rank() || shows_image(weighed)))
           return Ending::high_rank;
 
         if (!is_early && (!may_race() || stays || model.budget.limit != Budget::unlimited))
@@ -302,6 +302,14 @@ namespace wellposed::internal
                  (is_outrun && condition() < harmless_condition * harmless_condition);
         };
         return affords_race() && (!may_grow() || (lacks_most() && rank() > most_steps && pays()));
+      }
+
+      /** An image shows early, and each further step would cost the solves of all penalties. */
+      bool shows_image(const Posterior &weighed) const
+      {
+        constexpr Index least_steps = 20;
+        return own_steps() >= least_steps && !is_sparing() && affords_race() &&
+               is_image(*this, weighed, rule);
       }
 
       NoisyCandidates candidates{*this};

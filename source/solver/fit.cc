@@ -1,5 +1,6 @@
 #include "solver/fit.h"
 
+#include "solver/edges.h"
 #include "tikhonov/norm_limit.h"
 
 namespace wellposed::internal
@@ -104,7 +105,7 @@ namespace wellposed::internal
       const Candidate &leader = result.posterior->leader();
       // At high rank each function costs an application.
       const Index affordable = reduced.is_high_rank ? model.budget.left() : Budget::unlimited;
-      const Index count = model.options.constraint == Constraint::none
+      const Index count = model.options.constraint == Constraint::none && !result.sharp
                               ? std::min(leader.spectrum.sigma.size(), affordable)
                               : 0;
       // The H² norm bounds the H¹ norm too.
@@ -149,8 +150,8 @@ namespace wellposed::internal
         !reduced.is_high_rank && !model.learns_noise(data.rule) &&
         model.A.range().sample_weights() == nullptr)
       examine_as_nodal(model, data, reducer.candidates(), result);
-    if (model.options.constraint == Constraint::nonnegative)
-      constrain_to_nonnegative(model, data, reduced.ending, reducer, result);
+    result.suggests_edges = result.posterior && suggests_edges(model, reduced, result);
+    fit_convex(model, data, reduced, reducer, result);
     if (result.posterior && data.rule == Rule::automatic)
       hold_to_stated_norms(model, reduced, result);
     find_residual(model, data, result);

@@ -40,6 +40,15 @@ namespace wellposed::internal
     double boundary_excess = 0;
   };
 
+  /** A penalty that is not quadratic, and its α. */
+  struct SharpChoice
+  {
+    Penalty penalty;
+    Rule rule;
+    double alpha;
+    RuleCurve curve;
+  };
+
   /** The third stage. It refers to the candidates of its ReducedProblem. */
   struct Fit
   {
@@ -59,25 +68,29 @@ namespace wellposed::internal
     std::optional<NoiseEvidence> noise = {};
     Symptoms symptoms = {};
 
+    /** Whether the posterior's mean is rough, and changes mostly in a few places. */
+    bool suggests_edges = false;
+    /** If so, x is that penalty's, and the posterior only tells of the noise. */
+    std::optional<SharpChoice> sharp = {};
     /** Whether the constraint, or a stated norm, has moved x. */
     bool is_constrained = false;
     bool is_held_to_norm = false;
-    bool constraint_converged = true;
-    /** Under the constraint, no α meets Morozov's target. */
-    bool constraint_misses_target = false;
+    /** Of a convex problem. For the second, no α meets Morozov's target. */
+    bool iteration_converged = true;
+    bool misses_target = false;
 
     WhiteningPointer noise_model() const { return posterior ? posterior->leader().noise : nullptr; }
   };
 
-  /** Takes no steps, except for a constraint. */
+  /** Takes no steps, except for a convex problem. */
   Fit fit(const Model &model, const DataSet &data, const ReducedProblem &reduced, Reducer &reducer);
 
   /**
-   * Replaces the solution of @p fitted by the minimizer of its leader's functional over x ≥ 0. With
-   * Morozov's rule, α falls until the constrained residual meets the target.
+   * Replaces the linear solution of @p fitted where the user asks for a constraint or a penalty
+   * that is not quadratic, or where the data of a 1D problem favour total variation.
    */
-  void constrain_to_nonnegative(const Model &model, const DataSet &data, Ending ending,
-                                Reducer &reducer, Fit &fitted);
+  void fit_convex(const Model &model, const DataSet &data, const ReducedProblem &reduced,
+                  Reducer &reducer, Fit &fitted);
 
   /** Of a fit that has its residual. Applies nothing. */
   Symptoms find_symptoms(const Model &model, const DataSet &data, const ReducedProblem &reduced,

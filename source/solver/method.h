@@ -2,6 +2,7 @@
 
 #include "solver/model.h"
 #include "tikhonov/candidate_builder.h"
+#include "tikhonov/high_rank_problem.h"
 #include "tikhonov/posterior.h"
 
 namespace wellposed::internal
@@ -15,6 +16,9 @@ namespace wellposed::internal
     std::vector<Candidate> candidates = {};
     /** If so, the one candidate stands on a process of its own, and `steps` are those. */
     bool is_high_rank = false;
+    ReductionType own_process = ReductionType::golub_kahan;
+    /** At high rank, what draws from the posterior rest on. */
+    std::optional<HighRankProblem::Outcome> belief = {};
     Index steps = 0;
     Index shared_steps = 0;
     /**
@@ -28,6 +32,11 @@ namespace wellposed::internal
     std::optional<double> neubauer_constant = {};
     /** If so, the candidates are for white noise, and Morozov's rule is to choose α. */
     WhiteningPointer smooth_noise = {};
+
+    bool is_image() const
+    {
+      return is_high_rank && candidates.front().spectrum.judge == Judge::prediction;
+    }
   };
 
   struct MethodInput

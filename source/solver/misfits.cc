@@ -24,8 +24,10 @@ namespace wellposed::internal
                percent(residual / data.shifted_norm), " of them, and the noise only ", noise, ". ");
       if (fitted.is_held_to_norm)
         return {{fact + "The prior's norm holds x back. Raise it.", Status::misfit}};
-      if (data.rule == Rule::fixed && fitted.posterior->leader().spectrum.residual(
-                                          fitted.posterior->alpha) > residual / far_above)
+      if (fitted.sharp ? fitted.sharp->rule == Rule::fixed
+                       : data.rule == Rule::fixed &&
+                             fitted.posterior->leader().spectrum.residual(fitted.posterior->alpha) >
+                                 residual / far_above)
         return {
             {fact + "The given alpha is too large for that. Lower it, or choose the rule auto."}};
       if (fitted.is_constrained && data.rule != Rule::neubauer)

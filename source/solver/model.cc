@@ -21,6 +21,10 @@ namespace wellposed::internal
       if (sobolev_order(options.penalty) > 0 || options.penalty_length)
         throw InvalidInput("A Sobolev penalty needs a mesh, and the operator's domain has none. "
                            "Give it a finite element space, or choose the penalty L2.");
+      if (options.penalty == Penalty::total_variation)
+        throw InvalidInput(
+            "The penalty total-variation needs a mesh, and the operator's domain has "
+            "none. Give it a finite element space, or for a matrix mesh/domain.");
       if (options.prior.h1_norm || options.prior.h2_norm)
         throw InvalidInput("A prior's h1 or h2 norm needs a mesh, and the operator's domain has "
                            "none. Give it a finite element space, or state the prior's l2 norm.");
@@ -92,10 +96,14 @@ namespace wellposed::internal
                (penalty.type == Penalty::l2 || (!options.penalty_length && penalty.length &&
                                                 penalty.length < known.least_penalty_length));
       };
+      // Edges have the spectrum of a draw from H¹, and spikes that of one from L². So these find
+      // the rows of A that matter, the noise, and a start for a penalty that is not quadratic.
+      const Penalty type = options.penalty == Penalty::total_variation        ? Penalty::h1
+                           : options.penalty == Penalty::sparse || is_implied ? Penalty::l2
+                                                                              : options.penalty;
       std::vector<PenaltyModel> offered;
       for (PenaltyModel &penalty :
-           offered_penalties({X, is_implied ? Penalty::l2 : options.penalty, options.penalty_length,
-                              options.user_penalty}))
+           offered_penalties({X, type, options.penalty_length, options.user_penalty}))
         if ((penalty.matrix || options.constraint == Constraint::none) && !is_too_local(penalty))
           offered.push_back(std::move(penalty));
       if (!known.scale)
@@ -169,10 +177,12 @@ namespace wellposed::internal
       const bool is_all_noise = rule_uses_delta && size > 0 && stated.delta() >= size;
       const RuleInput figures = {stated.delta(),
                                  stated.morozov_target(),
-                                 options.alpha,
+                                 is_quadratic(options.penalty) ? options.alpha : std::nullopt,
                                  {},
                                  averages() ? Selection::average : Selection::best};
-      const Rule rule = is_all_noise ? Rule::evidence : options.rule;
+      // A given α belongs to the user's penalty, and not to the one that prepares for it.
+      const Rule rule =
+          is_all_noise || options.alpha != figures.given_alpha ? Rule::evidence : options.rule;
       data.push_back({data.size(), whole, y, shifted, size, stated, is_all_noise, rule, figures});
     }
   }
@@ -228,6 +238,22 @@ namespace wellposed::internal
     return penalties_for(defaults, known, A.domain());
   }
 
+  PenaltyModel Model::penalty_of(const Penalty type, const double length) const
+  {
+    SolverOptions one;
+    one.penalty = type;
+    one.penalty_length = length;
+    return penalties_for(one, known, A.domain()).front();
+  }
+
+  Variation Model::variation(const Penalty type) const
+  {
+    const HilbertSpace &X = A.domain();
+    Variation plain = type == Penalty::sparse ? Variation::weighted_sum(lumped_gram(X))
+                                              : X.geometry()->total_variation();
+    return known.scale ? plain.over(positive_scale(X, *known.scale)) : std::move(plain);
+  }
+
   bool Model::learns_noise(const Rule rule) const
   {
     // Fewer values say nothing of their noise that could not be signal.
@@ -239,7 +265,8 @@ namespace wellposed::internal
   bool Model::is_classical(const Rule rule) const
   {
     const AlphaRule::Ground ground = alpha_rule(rule).ground;
-    return penalties.size() == 1 && penalties.front().type == Penalty::l2 && !known.scale &&
+    return is_quadratic(options.penalty) && penalties.size() == 1 &&
+           penalties.front().type == Penalty::l2 && !known.scale &&
            (ground == AlphaRule::Ground::noise_level || ground == AlphaRule::Ground::user);
   }
 } // namespace wellposed::internal

@@ -3,6 +3,7 @@
 #include <wellposed/solver/arnoldi_tikhonov.h>
 
 #include "algebra/checked_operator.h"
+#include "algebra/variation.h"
 #include "noise/stated_noise.h"
 #include "penalties/penalty.h"
 #include "tikhonov/alpha_rule.h"
@@ -57,6 +58,24 @@ namespace wellposed::internal
     {
       return options.rule == Rule::automatic && options.penalty == Penalty::automatic;
     }
+
+    /** Whether the user asks for more than a linear solution. */
+    bool is_convex() const
+    {
+      return options.constraint != Constraint::none || !is_quadratic(options.penalty);
+    }
+
+    /** Whether the user allows as many applications as an iteration may take. */
+    bool may_iterate() const
+    {
+      return budget.limit == Budget::unlimited && A.adjoint() != Adjoint::unavailable;
+    }
+
+    /** A Sobolev penalty of another length than those on offer. */
+    PenaltyModel penalty_of(Penalty type, double length) const;
+
+    /** That of a penalty that is not quadratic, with the prior's scale. */
+    Variation variation(Penalty type) const;
 
     /**
      * Those that error bars rest on if the user's choice cannot: white noise is no model of a

@@ -43,13 +43,12 @@ namespace wellposed::internal
     // No model may take far more for noise than a stated size that white noise bears out, nor
     // than a reduction that is still short has left.
     constexpr double over_stated = 2;
-    constexpr double over_left = 5;
     const double stated = data.figures.delta.value_or(0);
     const double taken = Posterior(found, Rule::evidence, {}).ranking.front().evidence.delta;
     const bool takes_too_much =
         (taken > over_stated * stated && stated > 0 &&
          (lacks_much || agrees_with_data(spectrum, stated))) ||
-        (lacks_much && taken > over_left * std::max(evidence.delta, stated));
+        (lacks_much && taken > over_white_estimate * std::max(evidence.delta, stated));
     if (takes_too_much && !learner.is_stated())
       return white;
     return found;

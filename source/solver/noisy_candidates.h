@@ -11,6 +11,9 @@ namespace wellposed::internal
    */
   inline constexpr double gain_beyond_doubt = 0.05;
 
+  /** Where much is lacking, no model may take more than this times the estimate for white noise. */
+  inline constexpr double over_white_estimate = 5;
+
   /** The candidates of one data set on the shared reduction, with the noise that they suggest. */
   class NoisyCandidates
   {

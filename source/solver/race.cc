@@ -1,5 +1,6 @@
 #include "solver/race.h"
 
+#include "algebra/geometry.h"
 #include "krylov/step_limit.h"
 #include "solver/noisy_candidates.h"
 #include "tikhonov/high_rank_problem.h"
@@ -16,10 +17,11 @@ namespace wellposed::internal
     {
     public:
       Runner(const MethodInput &input, const PenaltyModel &penalty, const WhiteningPointer &noise,
-             const Rule choice)
-          : in(input), rule(choice),
+             const Rule choice, const Judge measure)
+          : in(input), rule(choice), judge(measure),
             problem(std::make_shared<HighRankProblem>(in.model.A, penalty, noise, in.data.shifted,
-                                                      in.model.noise.sites, in.model.data_count()))
+                                                      in.model.noise.sites, in.model.data_count(),
+                                                      in.reduction.process.type()))
       {
       }
 
@@ -32,6 +34,8 @@ namespace wellposed::internal
       }
 
       Index steps() const { return problem->steps(); }
+      ReductionType type() const { return problem->type(); }
+      Index applications() const { return steps() * (type() == ReductionType::arnoldi ? 2 : 4); }
 
       /** Gains stay level at first, and then fall ever faster, by a quarter or more each time. */
       double best_reachable_score() const
@@ -57,12 +61,14 @@ namespace wellposed::internal
         if (problem->steps() == 0)
           return ending_if(problem->is_exhausted(), Ending::empty);
         candidates = {HighRankProblem::candidate(problem)};
-        const Spectrum &spectrum = candidates.front().spectrum;
+        Spectrum &spectrum = candidates.front().spectrum;
+        spectrum.judge = judge;
         if (spectrum.empty())
           return Ending::empty;
         const Evidence evidence = best_evidence(spectrum);
         earlier_gain = std::exchange(gain, score - evidence.score);
         score = evidence.score;
+        parameters = spectrum.degrees_of_freedom(evidence.alpha);
         if (is_early || in.model.budget.left() == 0)
           return {};
         const double alpha = Posterior(candidates, rule, in.data.figures).alpha;
@@ -70,26 +76,36 @@ namespace wellposed::internal
 
         // On the scale of the score, the noise moves each parameter that the data determine by
         // about 1. A gain that is small against their number changes x by less than its error.
-        constexpr double small_gain = 0.1;
-        constexpr double small_change = 0.02;
+        // An image has an error of several percent, to which such a change adds little in squares.
+        const double small_gain = judge == Judge::prediction ? 0.3 : 0.1;
+        const double small_change = judge == Judge::prediction ? 0.04 : 0.02;
         constexpr double change_in_digits = 1e-6;
         if (in.data.figures.given_alpha)
           return ending_if(change <= change_in_digits);
-        const double parameters = spectrum.degrees_of_freedom(evidence.alpha);
         return ending_if(gain <= small_gain * parameters && change <= small_change);
       }
 
       std::optional<Ending> last_look() override { return {}; }
 
+      HighRankProblem::Outcome outcome() const
+      {
+        const Candidate &last = candidates.front();
+        const Evidence evidence = best_evidence(last.spectrum);
+        return {last.penalty, last.noise, evidence.alpha,
+                evidence.delta / std::sqrt(last.spectrum.data_count), steps()};
+      }
+
       /** The one of the latest look. */
       std::vector<Candidate> candidates;
       double score = HUGE_VAL;
+      double parameters = 0;
       /** Empty while it runs. */
       std::optional<Ending> ending;
 
     private:
       const MethodInput &in;
       Rule rule;
+      Judge judge;
       std::shared_ptr<HighRankProblem> problem;
       ChangeWatch changes;
       /** What the last looks did to the score and, relatively, to x. */
@@ -104,6 +120,23 @@ namespace wellposed::internal
     {
       return *std::min_element(runners.begin(), runners.end(),
                                [&](const Runner &a, const Runner &b) { return rank(a) < rank(b); });
+    }
+
+    /**
+     * No penalty gains more over another than that one has parameters. A runner that is many times
+     * as far behind a settled one, at no less cost, is not worth the wait.
+     */
+    void drop_laggards(std::list<Runner> &runners)
+    {
+      constexpr double far_behind = 4;
+      const Runner &leader = first_by(runners, std::mem_fn(&Runner::score));
+      if (leader.ending)
+        runners.remove_if(
+            [&](const Runner &runner)
+            {
+              return runner.applications() >= leader.applications() &&
+                     runner.score > leader.score + far_behind * leader.parameters;
+            });
     }
 
     /** Drops the runners that have lost. Where the memory does not hold the rest, one goes on. */
@@ -137,20 +170,58 @@ namespace wellposed::internal
       return best.empty() ? std::vector{posterior.leader().penalty} : penalties;
     }
 
+    /**
+     * Under a prior of long reach, the variances of an image's modes span so many decades that
+     * Lanczos needs hundreds of steps. A length near that of the finest details smooths those just
+     * as well, and the data alone fix the coarser ones. H¹ and H² then differ little, so that only
+     * the better one runs.
+     */
+    std::vector<PenaltyModel> finalists_for_image(const Model &model, const Posterior &posterior)
+    {
+      const HilbertSpace &X = model.A.domain();
+      const auto rank = static_cast<double>(std::min(X.size(), model.data_count()));
+      const double parameters =
+          std::min(posterior.leader().spectrum.missing_parameters(posterior.alpha), rank);
+      // The size of those details, times the range of finer ones that the prior must hold down.
+      constexpr double share_of_detail = 0.7;
+      const double reach = share_of_detail *
+                           std::pow(rank / parameters / parameters, 1. / X.geometry()->dimension());
+      std::vector<PenaltyModel> penalties;
+      for (const PenaltyModel &penalty : model.penalties)
+        if (penalty.type == Penalty::l2)
+          penalties.push_back(penalty);
+      for (const Posterior::Entry &entry : posterior.ranking)
+        if (const PenaltyModel &penalty = entry.candidate->penalty;
+            penalty.matrix && penalty.length)
+        {
+          const double length = reach / sobolev_order(penalty.type);
+          penalties.push_back(model.penalty_of(penalty.type, std::min(length, *penalty.length)));
+          break;
+        }
+      return penalties;
+    }
+
     ReducedProblem race_under(const MethodInput &input, const std::vector<PenaltyModel> &penalties,
-                              const WhiteningPointer &noise, const Rule rule)
+                              const WhiteningPointer &noise, const Rule rule, const Judge judge)
     {
       const Index affordable = affordable_steps(input.model.A);
       std::list<Runner> runners;
       for (const PenaltyModel &penalty : penalties)
-        runners.emplace_back(input, penalty, noise, rule);
+        runners.emplace_back(input, penalty, noise, rule, judge);
 
       // Only the runner that may end best takes steps, so that the losers cost little.
       const auto favourite = [&]() -> Runner &
       {
-        return first_by(runners, [](const Runner &runner)
-                        { return std::pair(runner.best_reachable_score(), runner.steps()); });
+        // A score of prediction need not fall with each step, so the best one runs to its end.
+        if (Runner &ahead = first_by(runners, std::mem_fn(&Runner::score));
+            judge == Judge::prediction && !ahead.ending)
+          return ahead;
+        return first_by(runners,
+                        [](const Runner &runner) {
+                          return std::pair(runner.best_reachable_score(), runner.applications());
+                        });
       };
+      std::optional<HighRankProblem::Outcome> belief;
       Runner *leader = &favourite();
       for (; !leader->ending; leader = &favourite())
       {
@@ -159,6 +230,11 @@ namespace wellposed::internal
           return {Ending::empty, input.data.figures};
         if (leader->ending == Ending::stopped || leader->ending == Ending::application_limit)
           break;
+        // White noise is no model of a function, even where it serves the solution.
+        if (!leader->candidates.empty() && leader->candidates.front().penalty.length)
+          belief = leader->outcome();
+        if (judge == Judge::prediction)
+          drop_laggards(runners);
         thin_out(runners, affordable);
       }
 
@@ -169,25 +245,64 @@ namespace wellposed::internal
         if (leader->steps() < input.reduction.process.steps())
           return result;
       }
+      result.belief =
+          belief && !leader->candidates.front().penalty.length ? *belief : leader->outcome();
       result.candidates = std::move(leader->candidates);
+      result.own_process = leader->type();
       result.is_high_rank = true;
       result.steps = leader->steps();
       return result;
     }
   } // namespace
 
+  bool is_image(const MethodInput &input, const Posterior &shared, const Rule rule)
+  {
+    const Model &model = input.model;
+    // With fewer, a process ends in a few hundred steps under any prior.
+    constexpr double many_parameters = 1000;
+    const auto has_rival = [](const PenaltyModel &penalty)
+    { return penalty.matrix && penalty.type != Penalty::user; };
+    // The count is far too high where singular values fall fast. The known rows then outweigh the
+    // rest.
+    return model.A.domain().geometry() != nullptr && !model.options.penalty_length &&
+           (rule == Rule::automatic || rule == Rule::morozov || rule == Rule::gcv) &&
+           std::any_of(model.penalties.begin(), model.penalties.end(), has_rival) &&
+           shared.leader().spectrum.missing_parameters(shared.alpha) >= many_parameters &&
+           input.reduction.unresolved.square_norm() >
+               input.reduction.process.rows().matrix.squaredNorm();
+  }
+
   ReducedProblem race(const MethodInput &input, const Posterior &shared, const Rule rule,
                       const NoiseLearner *const learner)
   {
     Budget &budget = input.model.budget;
-    const std::vector<PenaltyModel> penalties = finalists(shared);
+    const Judge judge = is_image(input, shared, rule) ? Judge::prediction : Judge::evidence;
+    const std::vector<PenaltyModel> penalties =
+        judge == Judge::prediction ? finalists_for_image(input.model, shared) : finalists(shared);
+    for (const PenaltyModel &penalty : input.model.penalties)
+      if (judge == Judge::prediction && penalty.family)
+        penalty.family->release();
+    // The solution of a race takes an application too, and a convex problem most of all.
+    const unsigned int kept =
+        1 +
+        (input.model.is_convex() && budget.limit != Budget::unlimited ? budget.left() / 3 * 2 : 0);
     std::map<WhiteningPointer, ReducedProblem> results;
+    double most_noise = HUGE_VAL;
     const auto run = [&](const WhiteningPointer &noise)
     {
-      // The solution of a race takes an application too.
-      ++budget.kept;
-      ReducedProblem &result = results[noise] = race_under(input, penalties, noise, rule);
-      --budget.kept;
+      budget.kept += kept;
+      ReducedProblem &result = results[noise] = race_under(
+          input, noise && judge == Judge::prediction ? std::vector{penalties.back()} : penalties,
+          noise, rule, judge);
+      budget.kept -= kept;
+      // A smooth enough noise can stand for a whole image.
+      const auto size = [](const ReducedProblem &r)
+      { return best_evidence(r.candidates.front().spectrum).delta; };
+      if (!result.candidates.empty() && !noise)
+        most_noise =
+            std::max(over_white_estimate * size(result), 2 * input.data.figures.delta.value_or(0));
+      if (!result.candidates.empty() && noise && size(result) > most_noise && !learner->is_stated())
+        result.candidates.clear();
       return std::exchange(result.candidates, {});
     };
     std::vector<Candidate> winners = run(nullptr);
@@ -201,10 +316,12 @@ namespace wellposed::internal
       constexpr std::size_t few_data = 10000;
       const auto guesses = [noise = shared.leader().noise]
       { return std::vector(noise ? 1 : 0, noise); };
-      winners =
-          NoiseSearch{*learner, run, gain_beyond_doubt, gain_beyond_doubt / 5, most_revisions}.run(
-              std::move(winners), guesses,
-              input.model.data_count() <= few_data ? Guessing::always : Guessing::on_suspicion);
+      // The short race of an image leaves signal in the residual. There a model must gain as much
+      // as a correlation of 0.37 along both axes does.
+      const double gain = judge == Judge::prediction ? 0.3 : gain_beyond_doubt;
+      winners = NoiseSearch{*learner, run, gain, gain / 5, most_revisions}.run(
+          std::move(winners), guesses,
+          input.model.data_count() <= few_data ? Guessing::always : Guessing::on_suspicion);
     }
     if (winners.empty())
       return results[nullptr];

@@ -68,7 +68,9 @@ namespace wellposed::internal
     probe_count += model.budget.spent - before;
     const bool may_end_short = model.budget.limit != Budget::unlimited;
     builder.emplace(*reduction, model.penalties, model.data_count(),
-                    may_end_short || model.averages() ? RowUse::in_range : RowUse::all);
+                    may_end_short || model.averages() || !is_quadratic(model.options.penalty)
+                        ? RowUse::in_range
+                        : RowUse::all);
     const bool is_on_trial = type == ReductionType::automatic && !reduction->process.knows_rows() &&
                              model.A.adjoint() != Adjoint::unavailable;
 

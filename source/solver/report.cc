@@ -125,6 +125,8 @@ namespace wellposed
     print_quantities(out, report.quantities);
     for (const std::string &warning : report.warnings)
       print_entry(out, "warning", warning);
+    for (const std::string &suggestion : report.suggestions)
+      print_entry(out, "suggestion", suggestion);
     return out;
   }
 
@@ -168,7 +170,9 @@ namespace wellposed
                                      {Penalty::h4, "H4"},
                                      {Penalty::source_half, "source-half"},
                                      {Penalty::source_one, "source-one"},
-                                     {Penalty::user, "user"}});
+                                     {Penalty::user, "user"},
+                                     {Penalty::total_variation, "total-variation"},
+                                     {Penalty::sparse, "sparse"}});
   }
 
   std::string to_string(const NoiseModel value)

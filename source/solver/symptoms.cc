@@ -14,7 +14,7 @@ namespace wellposed::internal
       // Where α or a constraint leaves signal, the fit with the best evidence does not, unless its
       // reduction is too short.
       Coefficients residual = fitted.residual;
-      if (leaves_signal(data.rule) || fitted.is_constrained || fitted.is_held_to_norm)
+      if (leaves_signal(model.options.rule) || fitted.is_constrained || fitted.is_held_to_norm)
       {
         constexpr double few_missing = 2;
         if (leader.shadow.size() == 0 ||

@@ -65,6 +65,11 @@ namespace wellposed
       if (options.rule == Rule::neubauer && !is_l2)
         throw InvalidInput(text("The rule neubauer is for the L2 penalty, not for ", penalty,
                                 ". Change one of the two."));
+      if (!internal::is_quadratic(options.penalty) &&
+          (options.rule == Rule::evidence || options.rule == Rule::l_curve))
+        throw InvalidInput(text("The rule ", to_string(options.rule),
+                                " is for quadratic penalties, not for ", penalty,
+                                ". Choose auto, gcv, morozov or fixed."));
       if (options.alpha == 0. && !is_l2)
         throw InvalidInput(text("alpha is 0, so the penalty ", penalty,
                                 " would have no weight. Give a positive alpha."));
@@ -94,7 +99,8 @@ namespace wellposed
       if (internal::sobolev_order(options.penalty) > 2 || options.penalty == Penalty::source_half ||
           options.penalty == Penalty::source_one)
         throw InvalidInput(text("A nonnegative solution is not available with the penalty ",
-                                to_string(options.penalty), ". Choose L2, H1, H2 or auto."));
+                                to_string(options.penalty),
+                                ". Choose L2, H1, H2, total-variation, sparse or auto."));
       if (options.penalty == Penalty::user && !options.user_penalty.apply)
         throw InvalidInput("A nonnegative solution needs the penalty's matrix too. Set "
                            "user_penalty.apply.");

@@ -5,14 +5,32 @@
 
 namespace wellposed::internal
 {
-  HighRankProblem::DataCovariance::DataCovariance(const Operator &forward, PenaltyModel assumed)
-      : Operator(forward.range(), forward.range()), A(forward), penalty(std::move(assumed))
+  namespace
+  {
+    /**
+     * Q Θ^-½ for T = U* A C A* U = Q Θ Qᵀ, the square part of H in A C A* U = U H. The vectors
+     * C A* U Q Θ^-½ are orthonormal in the penalty's norm, and A maps them to U H Q Θ^-½.
+     */
+    Matrix inverse_root(const Matrix &square_part)
+    {
+      const Eigenpairs T = eigenpairs(square_part);
+      const Index rank = (T.values.array() > 16 * epsilon * T.values.cwiseAbs().maxCoeff()).count();
+      return T.vectors.rightCols(rank) *
+             T.values.tail(rank).cwiseSqrt().cwiseInverse().asDiagonal();
+    }
+  } // namespace
+
+  HighRankProblem::DataCovariance::DataCovariance(const Operator &forward, PenaltyModel assumed,
+                                                  const ReductionType reduction)
+      : Operator(forward.range(), forward.range()), A(forward), penalty(std::move(assumed)),
+        type(reduction)
   {
   }
 
   Coefficients HighRankProblem::DataCovariance::pull_back(const Coefficients &y) const
   {
-    return penalty.covariance(adjoint_image(A, y));
+    return type == ReductionType::arnoldi ? image(A.identification(), y)
+                                          : penalty.covariance(adjoint_image(A, y));
   }
 
   void HighRankProblem::DataCovariance::apply(Coefficients &dst, const Coefficients &src) const
@@ -22,29 +40,51 @@ namespace wellposed::internal
 
   HighRankProblem::HighRankProblem(const Operator &forward, const PenaltyModel &penalty,
                                    WhiteningPointer whitening, const Coefficients &y,
-                                   const DataSites &sites, const std::size_t free_data)
+                                   const DataSites &sites, const std::size_t free_data,
+                                   const ReductionType preferred)
       : A(forward), noise(std::move(whitening)), whitened(followed_by(borrowed(A), noise)),
-        data_count(free_data), data_covariance(*whitened, penalty),
+        data_count(free_data),
+        data_covariance(*whitened, penalty,
+                        penalty.type == Penalty::l2 && !penalty.family && !noise
+                            ? preferred
+                            : ReductionType::golub_kahan),
         from_data(data_covariance, {noise ? image(*noise, y) : y}, ReductionType::arnoldi)
   {
-    // All penalties see the same vector, so that much of its chance cancels between them.
+    from_noise.emplace(data_covariance, std::vector<Coefficients>{probe(sites, noise)},
+                       ReductionType::arnoldi);
+  }
+
+  Coefficients HighRankProblem::probe(const DataSites &sites, const WhiteningPointer &noise)
+  {
     const std::uint64_t seed = hash(0x7ace, 0);
-    from_noise.emplace(
-        data_covariance,
-        std::vector<Coefficients>{noise ? sites.deviates(seed) : sites.white_noise(seed)},
-        ReductionType::arnoldi);
+    return noise ? sites.deviates(seed) : sites.white_noise(seed);
+  }
+
+  Eigenpairs HighRankProblem::quadrature() const
+  {
+    const Matrix H = from_noise->columns().matrix;
+    if (type() == ReductionType::arnoldi)
+    {
+      // Gauss's rule for A would count fewer parameters than a solution in such a space fits.
+      const Svd factors = svd(H, SvdShape::full);
+      return {padded(factors.values, H.rows()).cwiseAbs2(), factors.left};
+    }
+    const Eigenpairs gauss = eigenpairs(H.topRows(H.cols()));
+    return {gauss.values.cwiseMax(0), gauss.vectors};
   }
 
   void HighRankProblem::finish(const double alpha)
   {
-    // The image must be (θ/(θ + α))^½ of white noise. Directions far below α add nothing to that.
-    constexpr double negligible = 1e-3;
+    // The image must be (θ/(θ + α))^½ of white noise, or as close to that as the space allows.
     const Projection lanczos = from_noise->columns();
-    const Eigenpairs T = eigenpairs(lanczos.matrix.topRows(from_noise->steps()));
-    const Eigen::ArrayXd theta = T.values.cwiseMax(0);
-    const Column factors = ((theta + negligible * alpha) * (theta + alpha)).rsqrt();
-    draw = lanczos.left->combine(from_noise->data(0)[0] * T.vectors *
-                                 factors.cwiseProduct(T.vectors.row(0).transpose()));
+    const Eigenpairs T = quadrature();
+    const Eigen::ArrayXd theta = T.values;
+    const Column shares = (theta / (theta + alpha)).sqrt();
+    const Column wanted =
+        from_noise->data(0)[0] * T.vectors * shares.cwiseProduct(T.vectors.row(0).transpose());
+    const Svd H = svd(lanczos.matrix);
+    draw = lanczos.left->combine(
+        H.right * (H.left.transpose() * padded(wanted, H.left.rows())).cwiseQuotient(H.values));
     from_noise.reset();
   }
 
@@ -59,22 +99,18 @@ namespace wellposed::internal
   Candidate HighRankProblem::candidate(const std::shared_ptr<const HighRankProblem> &problem)
   {
     const KrylovProcess &data = problem->from_data;
-    const KrylovProcess &probe = *problem->from_noise;
-    // A C A* U = U H, and T = U* A C A* U = Q Θ Qᵀ is the square part of H. The vectors
-    // C A* U Q Θ^-½ are orthonormal in the penalty's norm, and A maps them to U H Q Θ^-½.
     const Projection lanczos = data.columns();
-    const Eigenpairs T = eigenpairs(lanczos.matrix.topRows(data.steps()));
-    const Index rank = (T.values.array() > 16 * epsilon * T.values.cwiseAbs().maxCoeff()).count();
-    const Matrix normalize =
-        T.vectors.rightCols(rank) * T.values.tail(rank).cwiseSqrt().cwiseInverse().asDiagonal();
+    const Matrix normalize = problem->type() == ReductionType::arnoldi
+                                 ? Matrix::Identity(data.steps(), data.steps())
+                                 : inverse_root(lanczos.matrix.topRows(data.steps()));
     const Svd factors = svd(product(lanczos.matrix, normalize));
 
     Spectrum spectrum(factors, data.data(0), problem->data_count);
     spectrum.noise_score = problem->noise ? problem->noise->score() : 0;
     spectrum.least_relative_alpha = least_relative_alpha_of_squares;
-    const Eigenpairs gauss = eigenpairs(probe.columns().matrix.topRows(probe.steps()));
-    spectrum.trace_nodes = gauss.values.cwiseMax(0);
-    spectrum.trace_weights = spectrum.data_count * gauss.vectors.row(0).cwiseAbs2();
+    const Eigenpairs rule = problem->quadrature();
+    spectrum.trace_nodes = rule.values;
+    spectrum.trace_weights = spectrum.data_count * rule.vectors.row(0).cwiseAbs2();
     Candidate result = {problem->data_covariance.penalty, std::move(spectrum),
                         product(normalize, factors.right),
                         [problem, U = lanczos.left](const Column &z)
@@ -105,7 +141,7 @@ namespace wellposed::internal
     view(left) += deviation * view(fresh);
 
     const std::shared_ptr<const Operator> whitened = followed_by(borrowed(forward), noise);
-    const DataCovariance data_covariance(*whitened, penalty);
+    const DataCovariance data_covariance(*whitened, penalty, ReductionType::golub_kahan);
     KrylovProcess lanczos(data_covariance, {left}, ReductionType::arnoldi);
     while (lanczos.steps() < steps && lanczos.step())
       ;

@@ -11,14 +11,20 @@ namespace wellposed::internal
    * This is Golub–Kahan with the penalty as the domain's inner product. It runs as the Lanczos
    * process on A C A*, which needs C alone and stores only vectors of the data space. A second
    * process, from a random vector, gives traces by Gauss quadrature (Golub and Meurant).
+   *
+   * For a self-adjoint A and the L² penalty, both run on A itself. A step then costs half, and if A
+   * is definite, the square root of the steps will do.
    */
   class HighRankProblem
   {
   public:
-    /** @p forward and the @p sites of its range must outlive the problem. */
+    /**
+     * @p forward and the @p sites of its range must outlive the problem. Arnoldi is @p preferred
+     * only for a self-adjoint operator.
+     */
     HighRankProblem(const Operator &forward, const PenaltyModel &penalty,
                     WhiteningPointer whitening, const Coefficients &y, const DataSites &sites,
-                    std::size_t free_data);
+                    std::size_t free_data, ReductionType preferred);
 
     /** Returns false if the spaces are invariant. */
     bool step();
@@ -26,10 +32,13 @@ namespace wellposed::internal
     /** Frees what only further steps and candidates need. */
     void finish(double alpha);
 
-    static ReductionType type() { return ReductionType::golub_kahan; }
+    ReductionType type() const { return data_covariance.type; }
     Index steps() const { return n_steps; }
     bool is_exhausted() const { return exhausted; }
     double least_residual(const std::size_t set) const { return from_data.least_residual(set); }
+
+    /** Whitened noise of variance 1. All use the same, so that much of its chance cancels. */
+    static Coefficients probe(const DataSites &sites, const WhiteningPointer &noise);
 
     /** It keeps the @p problem alive. */
     static Candidate candidate(const std::shared_ptr<const HighRankProblem> &problem);
@@ -55,20 +64,25 @@ namespace wellposed::internal
                                const Coefficients &y, const DataSites &sites, unsigned int k);
 
   private:
-    /** A C A* */
+    /** A C A*, or for Arnoldi its root A. */
     class DataCovariance : public Operator
     {
     public:
-      DataCovariance(const Operator &forward, PenaltyModel assumed);
+      DataCovariance(const Operator &forward, PenaltyModel assumed, ReductionType reduction);
       void apply(Coefficients &dst, const Coefficients &src) const override;
       Adjoint adjoint() const override { return Adjoint::self; }
 
-      /** C A* y */
+      /** C A* y, or y read as a solution. */
       Coefficients pull_back(const Coefficients &y) const;
 
       const Operator &A;
       PenaltyModel penalty;
+      ReductionType type;
     };
+
+    /** Those of A C A* as the process from noise sees it. The first row has the roots of weights.
+     */
+    Eigenpairs quadrature() const;
 
     const Operator &A;
     WhiteningPointer noise;

@@ -72,10 +72,27 @@ namespace wellposed::internal
       return range.alpha(t);
     }
 
-    /** Spectrum::minimum(), but no less than the rounding errors of the data. */
+    /** The share of the data that so many parameters leave to the residual. It is never zero. */
+    double share_left(const double parameters, const double data_count)
+    {
+      return std::max(data_count - parameters, 0.5) / data_count;
+    }
+
+    /** What prediction_score() adds to m log of the square norm of the noise. */
+    double price_of_parameters(const double parameters, const double data_count)
+    {
+      return parameters - data_count * std::log(share_left(parameters, data_count));
+    }
+
+    /** The square norm of the noise as the fit shows it, but no less than rounding errors. */
     double unexplained(const Spectrum &spectrum, const double alpha)
     {
-      return spectrum.minimum(alpha) + 16 * epsilon * epsilon * spectrum.beta.squaredNorm() +
+      const double square =
+          spectrum.judge == Judge::evidence
+              ? spectrum.minimum(alpha)
+              : std::pow(spectrum.residual(alpha), 2) /
+                    share_left(spectrum.degrees_of_freedom(alpha), spectrum.data_count);
+      return square + 16 * epsilon * epsilon * spectrum.beta.squaredNorm() +
              std::numeric_limits<double>::min();
     }
 
@@ -92,6 +109,13 @@ namespace wellposed::internal
       return spectrum.least_relative_alpha * spectrum.sigma[0] * spectrum.sigma[0];
     }
   } // namespace
+
+  double prediction_score(const double residual, const double parameters, const double data_count)
+  {
+    const double square = residual * residual / share_left(parameters, data_count);
+    return data_count * std::log(square + std::numeric_limits<double>::min()) +
+           price_of_parameters(parameters, data_count);
+  }
 
   std::optional<double> morozov_alpha(const Spectrum &spectrum, const double target)
   {
@@ -115,8 +139,11 @@ namespace wellposed::internal
   {
     const double misfit = unexplained(spectrum, alpha);
     const double noise = delta ? *delta * *delta : misfit;
-    return spectrum.data_count * (std::log(noise) + (misfit / noise - 1)) +
-           spectrum.log_determinant(alpha) + spectrum.noise_score;
+    const double m = spectrum.data_count;
+    const double complexity = spectrum.judge == Judge::evidence
+                                  ? spectrum.log_determinant(alpha)
+                                  : price_of_parameters(spectrum.degrees_of_freedom(alpha), m);
+    return m * (std::log(noise) + (misfit / noise - 1)) + complexity + spectrum.noise_score;
   }
 
   Evidence best_evidence(const Spectrum &spectrum, const std::optional<double> delta)

@@ -10,6 +10,12 @@ namespace wellposed::internal
   /** An operator of this condition amplifies no noise so much that it needs a penalty. */
   inline constexpr double harmless_condition = 10;
 
+  /**
+   * m log of the GCV function, plus the number of parameters. So each costs 3 where plain GCV asks
+   * 2, which at times fits the noise. Less is better, on the scale of the evidence's score.
+   */
+  double prediction_score(double residual, double parameters, double data_count);
+
   /** The α with ‖A x − y‖ = @p target, if there is one. */
   std::optional<double> morozov_alpha(const Spectrum &spectrum, double target);
 
@@ -22,7 +28,7 @@ namespace wellposed::internal
   /**
    * −2 log of the likelihood of the data, up to a constant, if the solution is Gaussian with the
    * penalty as its precision and the noise is white. The noise has the norm @p delta or, without
-   * one, the most likely norm.
+   * one, the most likely norm. For Judge::prediction it is prediction_score() instead.
    */
   double evidence_function(const Spectrum &spectrum, double alpha,
                            std::optional<double> delta = {});

@@ -4,6 +4,15 @@
 
 namespace wellposed::internal
 {
+  /** What makes one α, penalty or model of the noise better than another. */
+  enum class Judge
+  {
+    /** The likelihood of the data, if the penalty is a true model of x. */
+    evidence,
+    /** Generalized cross-validation, for a penalty that was chosen for its speed. */
+    prediction
+  };
+
   /**
    * The Tikhonov problem min ‖B z − y‖² + α ‖z‖² in the singular vectors of B: all that a rule
    * needs. f_i = α/(σ_i² + α) is the share of β_i that stays in the residual.
@@ -25,6 +34,7 @@ namespace wellposed::internal
     double data_count = 0;
     /** Where B and y are whitened, what the model of the noise adds to the evidence's score. */
     double noise_score = 0;
+    Judge judge = Judge::evidence;
 
     /** tr g(B B*) ≈ Σ weight_i g(node_i). By default the nodes are σ_i² and the weights 1. */
     Column trace_nodes;

@@ -154,6 +154,9 @@ namespace wellposed
     std::optional<double> likely_error;
     /** One for each of the quantity_weights. */
     std::vector<QuantityReport> quantities;
+    /** Choices that may give a better solution. Unlike warnings, they find no fault with this one.
+     */
+    std::vector<std::string> suggestions;
   };
 
   /** A summary that fits one screen. */

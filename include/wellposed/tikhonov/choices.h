@@ -26,7 +26,7 @@ namespace wellposed
   /** The norm ‖x − x₀‖_P whose square α multiplies. Lengths λ are fractions of the domain. */
   enum class Penalty
   {
-    /** The one with the best evidence; l2 with the rules neubauer and fixed. */
+    /** What the data favour; l2 with the rules neubauer and fixed. */
     automatic,
     l2,
     /** ‖(I − λ²Δ)^½ x‖ of the least extension of x beyond the domain. */
@@ -42,7 +42,11 @@ namespace wellposed
     /** The least ‖v‖ with x = A*A v. */
     source_one,
     /** A UserPenalty. */
-    user
+    user,
+    /** ∫ |∇x| and the jumps across faces, not squared. It keeps edges. */
+    total_variation,
+    /** ∫ |x|, not squared. It keeps spikes. */
+    sparse
   };
 
   /** The penalty xᵀK x with a symmetric positive definite K, on the domain's coefficients. */

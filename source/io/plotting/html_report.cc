@@ -357,6 +357,8 @@ namespace wellposed
     page.add_figures(key_figures(report, details));
     for (const std::string &warning : report.warnings)
       page.add_warning(warning);
+    for (const std::string &suggestion : report.suggestions)
+      page.add_paragraph(suggestion);
     ranks.fail_together(
         [&]
         {

@@ -95,6 +95,7 @@ namespace wellposed
         {"format", 1},
         {"status", to_string(report.status)},
         {"warnings", report.warnings},
+        {"suggestions", report.suggestions},
         {"unknowns", report.unknowns},
         {"data_values", report.data_values},
         {"reduction", to_string(report.reduction)},

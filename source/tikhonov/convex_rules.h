@@ -1,0 +1,24 @@
+#pragma once
+
+#include "tikhonov/convex_problem.h"
+
+#include <map>
+
+/** The rules for α where each α costs a solve. */
+namespace wellposed::internal
+{
+  struct ConvexChoice
+  {
+    Minimum minimum;
+    /** The function that the rule looked at, for each α that was tried. */
+    std::map<double, double> curve = {};
+    bool has_root = true;
+  };
+
+  /** The local minimum of prediction_score(), downhill from the @p first α. The curve is
+   * exp(score/m). */
+  ConvexChoice best_prediction(const ConvexSolver &solve, double first, double data_count);
+
+  /** The α whose residual is the @p target, within some decades of the @p first. */
+  ConvexChoice meeting_residual(const ConvexSolver &solve, double first, double target);
+} // namespace wellposed::internal
