@@ -2,8 +2,11 @@
 #include "fe/cell_mapping.h"
 #include "fe/discretization.h"
 
+#include <deal.II/base/polynomial.h>
+
 #include <map>
 #include <queue>
+#include <utility>
 
 namespace wellposed::internal::fe
 {
@@ -20,6 +23,12 @@ namespace wellposed::internal::fe
                   const double limit)
           : box(domain), dim(dimension)
       {
+        for (unsigned int d = 0; d < dim; ++d)
+        {
+          wavenumbers[d] = M_PI / box.side(d);
+          scales[d] = std::sqrt(2 / box.side(d));
+        }
+
         // Each mode is reached once: from the one below it in its first direction that varies.
         using Candidate = std::pair<double, Orders>;
         std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> candidates;
@@ -49,12 +58,23 @@ namespace wellposed::internal::fe
       std::size_t size() const { return orders.size(); }
       std::size_t n_orders(const unsigned int d) const { return cosines[d].size(); }
 
-      void values(const Position &x, double *out)
+      /** The outer factor is the cosine of the last direction. On a line it is 1. */
+      std::size_t n_inner() const { return n_orders(0) * n_orders(middle()); }
+      std::size_t n_outer() const { return n_orders(last()); }
+
+      std::size_t place(const std::size_t j) const
+      {
+        return orders[j][0] + n_orders(0) * orders[j][middle()] + n_inner() * orders[j][last()];
+      }
+
+      void factors(const Position &x, double *inner, double *outer)
       {
         for (unsigned int d = 0; d < dim; ++d)
-          tabulate(cosines[d], M_PI * (x[d] - box.lower[d]) / box.side(d), box.side(d));
-        for (std::size_t j = 0; j < orders.size(); ++j)
-          out[j] = cosines[0][orders[j][0]] * cosines[1][orders[j][1]] * cosines[2][orders[j][2]];
+          tabulate(cosines[d], wavenumbers[d] * (x[d] - box.lower[d]), scales[d]);
+        for (const double second : cosines[middle()])
+          for (const double first : cosines[0])
+            *inner++ = first * second;
+        std::copy(cosines[last()].begin(), cosines[last()].end(), outer);
       }
 
       std::vector<Orders> orders;
@@ -62,6 +82,9 @@ namespace wellposed::internal::fe
       double next_eigenvalue;
 
     private:
+      unsigned int middle() const { return dim == 3 ? 1 : 2; }
+      unsigned int last() const { return dim == 3 ? 2 : 1; }
+
       double eigenvalue_of(const Orders &mode) const
       {
         double sum = 0;
@@ -71,16 +94,15 @@ namespace wellposed::internal::fe
       }
 
       /** By cos (k + s)θ = 2 cos sθ cos kθ − cos (k − s)θ, with s = 8 for independent chains. */
-      static void tabulate(std::vector<double> &table, const double angle, const double side)
+      static void tabulate(std::vector<double> &table, const double angle, const double scale)
       {
         constexpr std::size_t stride = 8;
-        const double scale = std::sqrt(2 / side);
         const double cosine = std::cos(angle);
         const std::size_t n = table.size();
         table[0] = scale;
         for (std::size_t k = 1; k < std::min(n, 2 * stride); ++k)
           table[k] = k == 1 ? scale * cosine : 2 * cosine * table[k - 1] - table[k - 2];
-        const double factor = n > stride ? 2 * table[stride] / scale : 0;
+        const double factor = n > 2 * stride ? 2 * table[stride] / scale : 0;
         for (std::size_t k = 2 * stride; k < n; ++k)
           table[k] = factor * table[k - stride] - table[k - 2 * stride];
         table[0] = scale * M_SQRT1_2;
@@ -88,8 +110,34 @@ namespace wellposed::internal::fe
 
       Box box;
       unsigned int dim;
+      /** Of the first cosine of each direction. */
+      Position wavenumbers = {};
+      Position scales = {};
       std::array<std::vector<double>, 3> cosines;
     };
+
+    /** Gauss–Jacobi rules take up the Jacobian of collapse(), and so keep the degree 2n − 1. */
+    ReferenceRule conical_rule(const unsigned int dim, const unsigned int n)
+    {
+      using namespace dealii::Polynomials;
+      ReferenceRule rule = {{Position{}}, {1.}};
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        const ReferenceRule section = std::exchange(rule, {});
+        const auto alpha = static_cast<int>(d);
+        for (const double x : jacobi_polynomial_roots<double>(n, alpha, 0))
+        {
+          const double slope = (n + d + 1) * jacobi_polynomial_value(n - 1, alpha + 1, 1, x);
+          for (std::size_t q = 0; q < section.size(); ++q)
+          {
+            rule.points.push_back((1 - x) * section.points[q]);
+            rule.points.back()[d] = x;
+            rule.weights.push_back(section.weights[q] / (x * (1 - x) * slope * slope));
+          }
+        }
+      }
+      return rule;
+    }
 
     /** Gauss rules that integrate shape functions against waves, as small as each cell allows. */
     class WaveQuadrature
@@ -98,31 +146,16 @@ namespace wellposed::internal::fe
       WaveQuadrature(const Discretization &space, const double highest_wavenumber)
           : cells(space.mesh().cells), wavenumber(highest_wavenumber),
             polynomial_degree(cells.element.degree +
-                              (space.shape.is_affine && cells.shape == CellShape::cube
-                                   ? 0
-                                   : cells.dim * cells.geometry.degree - 1))
+                              (space.shape.is_affine ? 0 : cells.dim * cells.geometry.degree - 1))
       {
       }
 
-      /** Calls visit(point, weight, shape values). */
-      template <typename Visit>
-      void for_each_point(const std::size_t cell, const Visit &visit)
-      {
-        const Tables &table =
-            tables.try_emplace(n_points(cell), cells, n_points(cell)).first->second;
-        for (std::size_t q = 0; q < table.rule.size(); ++q)
-        {
-          const Frame frame = frame_at(cells, cell, table.geometry, q);
-          visit(frame.origin, table.rule.weights[q] * frame.measure(), table.element.values(q));
-        }
-      }
-
-    private:
       struct Tables
       {
         Tables(const CellTable &cells, const unsigned int n)
-            : rule(gauss_rule(cells.dim, cells.shape, n)), geometry(cells.geometry, rule.points),
-              element(cells.element, rule.points)
+            : rule(cells.shape == CellShape::simplex ? conical_rule(cells.dim, n)
+                                                     : gauss_rule(cells.dim, cells.shape, n)),
+              geometry(cells.geometry, rule.points), element(cells.element, rule.points)
         {
         }
 
@@ -131,6 +164,13 @@ namespace wellposed::internal::fe
         Tabulation element;
       };
 
+      const Tables &of(const std::size_t cell)
+      {
+        const unsigned int n = n_points(cell);
+        return tables.try_emplace(n, cells, n).first->second;
+      }
+
+    private:
       /** A wave that turns by θ over a cell has Chebyshev coefficients below 2 (θ/4)^m / m!. */
       unsigned int n_points(const std::size_t cell) const
       {
@@ -188,10 +228,13 @@ namespace wellposed::internal::fe
       {
       }
 
-      /** For the cells from @p begin to before @p end, and test(x, out) with @p n_tests values. */
-      template <typename Test>
+      /**
+       * For the cells from @p begin to before @p end. Test j is entry place(j) of the outer product
+       * of the two factors() of @p tests, so that a cell takes one product of two thin matrices.
+       */
+      template <typename Tests>
       void integrate(const std::size_t begin, const std::size_t end, WaveQuadrature &quadrature,
-                     const std::size_t n_tests, const Test &test)
+                     Tests &tests)
       {
         for (const std::size_t dof : dofs)
           column_of[dof] = unused;
@@ -203,19 +246,40 @@ namespace wellposed::internal::fe
             column_of[*dof] = dofs.size();
             dofs.push_back(*dof);
           }
-        matrix.assign(n_tests * dofs.size(), 0);
+        matrix.assign(tests.size() * dofs.size(), 0);
 
-        std::vector<double> values(n_tests);
+        const std::size_t n_shapes = mesh.cells.element.size;
+        const std::size_t m = tests.n_inner();
+        const std::size_t n = tests.n_outer() * n_shapes;
+        std::vector<double> outer(tests.n_outer());
+        std::vector<double> sums(m * n);
         for (std::size_t cell = begin; cell < end; ++cell)
-          quadrature.for_each_point(
-              cell,
-              [&](const Position &x, const double weight, const double *shapes)
-              {
-                test(x, values.data());
-                for (std::size_t i = 0; i < mesh.cells.element.size; ++i)
-                  blas::axpy(n_tests, weight * shapes[i], values.data(),
-                             &matrix[column_of[mesh.dofs(cell)[i]] * n_tests]);
-              });
+        {
+          const WaveQuadrature::Tables &table = quadrature.of(cell);
+          inner.resize(m * table.rule.size());
+          weighted.resize(n * table.rule.size());
+          double *next = weighted.data();
+          for (std::size_t q = 0; q < table.rule.size(); ++q)
+          {
+            const Frame frame = frame_at(mesh.cells, cell, table.geometry, q);
+            const double weight = table.rule.weights[q] * frame.measure();
+            tests.factors(frame.origin, &inner[q * m], outer.data());
+            for (std::size_t i = 0; i < n_shapes; ++i)
+            {
+              const double shape = weight * table.element.values(q)[i];
+              for (const double factor : outer)
+                *next++ = shape * factor;
+            }
+          }
+          blas::gemm(blas::Use::plain, blas::Use::transposed, m, n, table.rule.size(), 1,
+                     inner.data(), m, weighted.data(), n, 0, sums.data(), m);
+          for (std::size_t i = 0; i < n_shapes; ++i)
+          {
+            double *column = &matrix[column_of[mesh.dofs(cell)[i]] * tests.size()];
+            for (std::size_t j = 0; j < tests.size(); ++j)
+              column[j] += sums[i * m * outer.size() + tests.place(j)];
+          }
+        }
       }
 
       /** Adds the products of the test functions with @p functions on these cells. */
@@ -241,6 +305,8 @@ namespace wellposed::internal::fe
       const LocalMesh &mesh;
       std::vector<std::size_t> column_of;
       std::vector<double> gathered;
+      std::vector<double> inner;
+      std::vector<double> weighted;
     };
 
     /**
@@ -252,8 +318,14 @@ namespace wellposed::internal::fe
       static constexpr std::size_t n = 22;
       static constexpr double max_turn = 8;
 
-      void polynomials(const Position &x, double *out) const
+      static std::size_t size() { return n; }
+      static std::size_t n_inner() { return n; }
+      static std::size_t n_outer() { return 1; }
+      static std::size_t place(const std::size_t j) { return j; }
+
+      void factors(const Position &x, double *out, double *outer) const
       {
+        *outer = 1;
         const double t = 2 * (x[0] - box.lower[0]) / box.side(0) - 1;
         out[0] = 1;
         out[1] = t;
@@ -272,8 +344,9 @@ namespace wellposed::internal::fe
         {
           const double t = std::cos(M_PI * (static_cast<double>(q) + 0.5) / n);
           const Position x = {box.lower[0] + box.side(0) * (t + 1) / 2, 0, 0};
-          modes.values(x, &at_points[q * modes.size()]);
-          polynomials(x, &lagrange[q * n]);
+          double one = 1;
+          modes.factors(x, &at_points[q * modes.size()], &one);
+          factors(x, &lagrange[q * n], &one);
           lagrange[q * n] = 0.5;
         }
         const std::vector<double> weights = contract_first(moments, lagrange, n);
@@ -318,8 +391,7 @@ namespace wellposed::internal::fe
             stretch.end - begin >= Stretch::n && modes.size() > Stretch::n)
         {
           end = stretch.end;
-          loads.integrate(begin, end, quadrature, Stretch::n,
-                          [&](const Position &x, double *out) { stretch.polynomials(x, out); });
+          loads.integrate(begin, end, quadrature, stretch);
           std::vector<double> moments(Stretch::n * functions.size);
           loads.add_products(moments, functions);
           stretch.add_products(products, moments, modes);
@@ -327,8 +399,7 @@ namespace wellposed::internal::fe
         else
         {
           end = std::min(mesh.n_owned_cells, begin + 128);
-          loads.integrate(begin, end, quadrature, modes.size(),
-                          [&](const Position &x, double *out) { modes.values(x, out); });
+          loads.integrate(begin, end, quadrature, modes);
           loads.add_products(products, functions);
         }
       mesh.ranks.sum(products.data(), products.size());
@@ -341,8 +412,7 @@ namespace wellposed::internal::fe
       CosineModes modes(line.shape.box, 1, count, HUGE_VAL);
       WaveQuadrature quadrature(line, std::sqrt(modes.eigenvalues.back()));
       ModeLoads loads(line);
-      loads.integrate(0, line.mesh().n_owned_cells, quadrature, count,
-                      [&](const Position &x, double *out) { modes.values(x, out); });
+      loads.integrate(0, line.mesh().n_owned_cells, quadrature, modes);
       const std::size_t n = loads.dofs.size();
       std::vector<double> columns(n * count);
       for (std::size_t k = 0; k < n; ++k)
