@@ -53,8 +53,12 @@ namespace wellposed::internal::integral
                                 *problem.columns, problem.symmetry, progress);
     else
     {
-      BlockFactory factory{
-          *problem.integration, *problem.rows, *problem.columns, problem.symmetry, {}};
+      BlockFactory factory{*problem.integration,
+                           *problem.rows,
+                           *problem.columns,
+                           problem.symmetry,
+                           problem.options.compression,
+                           {}};
       std::vector<double> limits;
       if (problem.columns != problem.cells && problem.cells == problem.range_side)
       {
@@ -83,7 +87,7 @@ namespace wellposed::internal::integral
     Integration integration = *problem.integration;
     integration.tolerance = std::max(integration.tolerance / 4, 1e-13);
     Progress silent({});
-    const std::size_t leaf = leaf_size(problem.storage, table.dim);
+    const std::size_t leaf = leaf_size(problem, table);
     if (problem.storage == Storage::fourier)
     {
       const CellTable monomials = with_element(table, projection.basis);
@@ -101,7 +105,8 @@ namespace wellposed::internal::integral
     Side columns(with_element(table, constant_basis()), leaf, SlotSharing::within_leaves);
     const double size = projection.mean_size > 0 ? projection.mean_size : 1;
     columns.patches.set_densities(projection.basis, projection.coefficients / size);
-    const BlockFactory factory{integration, *problem.rows, columns, Symmetry::none, {}};
+    const BlockFactory factory{
+        integration, *problem.rows, columns, Symmetry::none, problem.options.compression, {}};
     return problem.to_range(
         assemble_blocks(problem, factory, silent)
             ->multiply({std::vector<double>(columns.n_slots(), size), columns.root().slots}));

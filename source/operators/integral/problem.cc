@@ -77,8 +77,8 @@ namespace wellposed::internal::integral
 
     std::shared_ptr<const Side> make_side(const Problem &problem, const CellTable &table)
     {
-      return std::make_shared<const Side>(
-          table, leaf_size(problem.storage, problem.domain_table.dim), SlotSharing::within_leaves);
+      return std::make_shared<const Side>(table, leaf_size(problem, table),
+                                          SlotSharing::within_leaves);
     }
 
     std::shared_ptr<const Side> side_of_nodes(const Problem &problem, const CellTable &table,
@@ -169,9 +169,12 @@ namespace wellposed::internal::integral
     }
   } // namespace
 
-  std::size_t leaf_size(const Storage storage, const unsigned int dim)
+  std::size_t leaf_size(const Problem &problem, const CellTable &side)
   {
-    if (storage == Storage::dense)
+    const unsigned int dim = problem.domain_table.dim;
+    // Few tetrahedra share few dofs, so that small leaves would multiply the slots.
+    const bool has_tetrahedra = side.dim == 3 && side.shape == CellShape::simplex;
+    if (problem.storage == Storage::dense || has_tetrahedra)
       return dim == 1 ? 256 : 128;
     return dim == 1 ? 32 : 64;
   }

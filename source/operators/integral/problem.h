@@ -69,6 +69,6 @@ namespace wellposed::internal::integral
   /** The part of @p all, a vector of all ranks' coefficients, that this rank owns in @p space. */
   Coefficients own_part(const HilbertSpace &space, const CellTable &table, std::vector<double> all);
 
-  /** The most patches in a leaf. */
-  std::size_t leaf_size(Storage storage, unsigned int dim);
+  /** The most patches of @p side in a leaf. */
+  std::size_t leaf_size(const Problem &problem, const CellTable &side);
 } // namespace wellposed::internal::integral

@@ -3,6 +3,7 @@
 #include <wellposed/algebra/memory.h>
 
 #include "algebra/random.h"
+#include "operators/integral/low_rank/grid_tiles.h"
 #include "operators/operator_checks.h"
 
 #include <numeric>
@@ -87,9 +88,8 @@ namespace wellposed::internal::integral
         const double halving = factory.symmetry == Symmetry::mirrored ? 0.5 : 1;
         require(halving * dense_bytes({whole()}), "A dense matrix of this size",
                 "Allow compression, or use fewer cells or samples.");
-        for (ClusterPairs open = {whole()}; !open.empty();)
-          open = split(open);
-        return finish(1);
+        split_into_tiles({whole()});
+        return finish(plan_tiles(), 1);
       }
 
       std::unique_ptr<SlotMatrix> compressed()
@@ -100,10 +100,15 @@ namespace wellposed::internal::integral
         for (ClusterPairs open = {whole()}; !open.empty(); share_left -= 0.7 / n_levels)
         {
           require_compressed(stored_bytes + dense_bytes(tiles) + forecast_bytes(open));
-          open = split(compress(open, 0.7 / n_levels));
+          open = compress(open, 0.7 / n_levels);
+          if (open.size() == 1 && open[0].rows == whole().rows &&
+              open[0].columns == whole().columns)
+            if (const std::optional<GridPlan> plan = plan_whole())
+              return finish(*plan, share_left - 0.7 / n_levels);
+          open = split(open);
         }
         require_compressed(stored_bytes + dense_bytes(tiles));
-        return finish(share_left);
+        return finish(plan_tiles(), share_left);
       }
 
     private:
@@ -179,6 +184,35 @@ namespace wellposed::internal::integral
         }
         sort_by_rows(next);
         return next;
+      }
+
+      void split_into_tiles(ClusterPairs open)
+      {
+        while (!open.empty())
+          open = split(open);
+      }
+
+      GridPlan plan_tiles()
+      {
+        sort_by_rows(tiles);
+        return plan_grids(factory, tiles);
+      }
+
+      /**
+       * In 3D, a smooth kernel that has no low rank as a whole has little in its parts. If grids
+       * can fill all of a small matrix, the search for such parts would cost more than it saves.
+       */
+      std::optional<GridPlan> plan_whole()
+      {
+        // A product with so many entries takes a millisecond or two.
+        constexpr double most_entries = 3e6;
+        if (factory.integration.dim < 3 || whole().entries() > most_entries)
+          return {};
+        split_into_tiles({whole()});
+        if (GridPlan plan = plan_tiles(); plan.n_tiles() == tiles.size())
+          return plan;
+        tiles.clear();
+        return {};
       }
 
       std::optional<Skeleton> skeleton(const ClusterPair &pair) const
@@ -273,18 +307,28 @@ namespace wellposed::internal::integral
         return failed;
       }
 
-      std::unique_ptr<SlotMatrix> finish(const double progress_share)
+      std::unique_ptr<SlotMatrix> finish(const GridPlan &plan, const double progress_share)
       {
-        sort_by_rows(tiles);
         const Range own = own_part(tiles);
         const std::size_t first = blocks.own.size();
         blocks.own.resize(first + own.size());
+        const auto count_tile = [&] { progress.advance(progress_share / own.size()); };
+        std::vector<std::optional<Block>> made;
         const auto make_tile = [&](const std::size_t k)
         {
-          blocks.own[first + k - own.begin] = factory.dense(tiles[k]);
-          progress.advance(progress_share / own.size());
+          if (!made[k])
+          {
+            made[k] = factory.dense(tiles[own.begin + k]);
+            count_tile();
+          }
+          blocks.own[first + k] = std::move(*made[k]);
         };
-        ranks.fail_together([&] { parallel_for(own.begin, own.end, make_tile); });
+        ranks.fail_together(
+            [&]
+            {
+              made = fill_from_grids(factory, plan, tiles, own, count_tile);
+              parallel_for(0, own.size(), make_tile);
+            });
         return std::make_unique<BlockMatrix>(factory.rows.n_slots(), factory.columns.n_slots(),
                                              factory.symmetry, std::move(blocks), ranks);
       }

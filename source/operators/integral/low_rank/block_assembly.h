@@ -7,7 +7,7 @@
 
 namespace wellposed::internal::integral
 {
-  /** Every pair of leaves as a dense tile. Collective. */
+  /** Every pair of leaves as a dense tile, from its cells or from grids. Collective. */
   std::unique_ptr<SlotMatrix> assemble_dense(const BlockFactory &factory, const Communicator &ranks,
                                              Progress &progress);
 

@@ -39,6 +39,8 @@ namespace wellposed::internal::integral
     const Side &rows;
     const Side &columns;
     Symmetry symmetry;
+    /** `never` also rules out grids. */
+    Compression compression;
     /** If the columns are points: κ(s, t) for t → s, where s is the point of the given patch. */
     std::function<double(std::size_t column)> limit_on_diagonal;
   };

@@ -88,6 +88,75 @@ namespace wellposed::internal::integral
       sweep<true, true>(A, x, y, u, v);
     }
 
+    /** A tile of C = A B whose sums fill the registers, and a stretch of A that stays in the cache.
+     */
+    constexpr Eigen::Index tile_lanes = 3;
+    constexpr Eigen::Index tile_rows = tile_lanes * n_lanes;
+    constexpr Eigen::Index tile_columns = 4;
+    constexpr Eigen::Index tile_depth = 256;
+
+    /** Adds to the tile at (i, j) the terms from @p first on, with A's entries in @p packed. */
+    [[gnu::always_inline]] inline void add_tile(const double *packed, const Eigen::MatrixXd &B,
+                                                const Eigen::Index first, const Eigen::Index depth,
+                                                const Eigen::Index i, const Eigen::Index j,
+                                                Eigen::MatrixXd &C)
+    {
+      const Eigen::Index height = std::min(tile_rows, C.rows() - i);
+      const Eigen::Index width = std::min(tile_columns, C.cols() - j);
+      std::array<const double *, tile_columns> columns = {};
+      for (Eigen::Index c = 0; c < tile_columns; ++c)
+        columns[c] = &B(first, j + std::min(c, width - 1));
+      Lanes sums[tile_columns][tile_lanes] = {};
+      for (Eigen::Index k = 0; k < depth; ++k)
+#pragma GCC unroll 4
+        for (Eigen::Index c = 0; c < tile_columns; ++c)
+#pragma GCC unroll 3
+          for (Eigen::Index l = 0; l < tile_lanes; ++l)
+          {
+            Lanes entries;
+            std::memcpy(&entries, packed + k * tile_rows + l * n_lanes, sizeof(Lanes));
+            sums[c][l] += columns[c][k] * entries;
+          }
+#pragma GCC unroll 4
+      for (Eigen::Index c = 0; c < tile_columns; ++c)
+#pragma GCC unroll 3
+        for (Eigen::Index l = 0; l < tile_lanes; ++l)
+        {
+          const Eigen::Index count = c < width ? height - l * n_lanes : 0;
+          Lanes sum = sums[c][l];
+          if (count >= n_lanes)
+          {
+            Lanes before;
+            std::memcpy(&before, &C(i + l * n_lanes, j + c), sizeof(Lanes));
+            before += sum;
+            std::memcpy(&C(i + l * n_lanes, j + c), &before, sizeof(Lanes));
+          }
+          else
+            for (Eigen::Index r = 0; r < count; ++r)
+              C(i + l * n_lanes + r, j + c) += sum[r];
+        }
+    }
+
+    WELLPOSED_FOUR_WIDE void add_tiles(const Eigen::MatrixXd &A, const Eigen::MatrixXd &B,
+                                       Eigen::MatrixXd &C)
+    {
+      alignas(sizeof(Lanes)) std::array<double, tile_rows * tile_depth> packed;
+      for (Eigen::Index first = 0; first < A.cols(); first += tile_depth)
+        for (Eigen::Index i = 0; i < A.rows(); i += tile_rows)
+        {
+          const Eigen::Index depth = std::min(tile_depth, A.cols() - first);
+          const Eigen::Index height = std::min(tile_rows, A.rows() - i);
+          for (Eigen::Index k = 0; k < depth; ++k)
+            if (height == tile_rows)
+              std::memcpy(&packed[k * tile_rows], &A(i, first + k), sizeof(double) * tile_rows);
+            else
+              for (Eigen::Index r = 0; r < tile_rows; ++r)
+                packed[k * tile_rows + r] = r < height ? A(i + r, first + k) : 0;
+          for (Eigen::Index j = 0; j < B.cols(); j += tile_columns)
+            add_tile(packed.data(), B, first, depth, i, j, C);
+        }
+    }
+
     WELLPOSED_FOUR_WIDE double subtract_multiple(double *y, const double factor, const double *x,
                                                  const Eigen::Index n)
     {
@@ -133,8 +202,7 @@ namespace wellposed::internal::integral
   Eigen::MatrixXd product(const Eigen::MatrixXd &A, const Eigen::MatrixXd &B)
   {
     Eigen::MatrixXd C = Eigen::MatrixXd::Zero(A.rows(), B.cols());
-    for (Eigen::Index j = 0; j < B.cols(); ++j)
-      sweep_forward(A, B.col(j).data(), C.col(j).data());
+    add_tiles(A, B, C);
     return C;
   }
 
