@@ -1,6 +1,9 @@
 #include "operators/integral_checks.h"
 
+#include "algebra/geometry.h"
 #include "operators/integral/quadrature/rules.h"
+
+#include <map>
 
 namespace wellposed::testing
 {
@@ -47,5 +50,27 @@ namespace wellposed::testing
     EXPECT_LT(misfit(*X, A.apply_to_function(first_coordinate),
                      applied(A, X.interpolate(first_coordinate))),
               1e-6);
+  }
+
+  TEST(SimplexRules, IntegrateTheCosinesOfABox)
+  {
+    // t₁t₃ has the coefficients c_a c_c in the modes (a, 0, c), with c_k = ∫ t √2 cos(kπt) dt.
+    const auto c = [](const int k)
+    { return k == 0 ? 0.5 : k % 2 * -2 * M_SQRT2 / std::pow(k * M_PI, 2); };
+    const OwnedSpace<3> X({3, 2, Family::simplex, Layout::distorted});
+    const Coefficients x = X.interpolate([](const Coordinates &t) { return t[0] * t[2]; });
+    const auto modes = X->geometry()->laplace_modes(200, x.data(), 1).value();
+    // Modes of one eigenvalue come in any order, so their products are summed.
+    std::map<long, double> sums;
+    for (std::size_t j = 0; modes.eigenvalues[j] < modes.eigenvalues.back() - 1; ++j)
+      sums[std::lround(modes.eigenvalues[j] / (M_PI * M_PI))] += modes.products[j];
+    ASSERT_GT(sums.size(), 30U);
+    for (const auto &[square, sum] : sums)
+    {
+      double exact = 0;
+      for (int k = 0; k < 100; ++k)
+        exact += k / 10 * (k / 10) + k % 10 * (k % 10) == square ? c(k / 10) * c(k % 10) : 0;
+      EXPECT_NEAR(sum, exact, 1e-11) << square;
+    }
   }
 } // namespace wellposed::testing
