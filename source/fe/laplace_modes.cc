@@ -2,11 +2,8 @@
 #include "fe/cell_mapping.h"
 #include "fe/discretization.h"
 
-#include <deal.II/base/polynomial.h>
-
 #include <map>
 #include <queue>
-#include <utility>
 
 namespace wellposed::internal::fe
 {
@@ -116,29 +113,6 @@ namespace wellposed::internal::fe
       std::array<std::vector<double>, 3> cosines;
     };
 
-    /** Gauss–Jacobi rules take up the Jacobian of collapse(), and so keep the degree 2n − 1. */
-    ReferenceRule conical_rule(const unsigned int dim, const unsigned int n)
-    {
-      using namespace dealii::Polynomials;
-      ReferenceRule rule = {{Position{}}, {1.}};
-      for (unsigned int d = 0; d < dim; ++d)
-      {
-        const ReferenceRule section = std::exchange(rule, {});
-        const auto alpha = static_cast<int>(d);
-        for (const double x : jacobi_polynomial_roots<double>(n, alpha, 0))
-        {
-          const double slope = (n + d + 1) * jacobi_polynomial_value(n - 1, alpha + 1, 1, x);
-          for (std::size_t q = 0; q < section.size(); ++q)
-          {
-            rule.points.push_back((1 - x) * section.points[q]);
-            rule.points.back()[d] = x;
-            rule.weights.push_back(section.weights[q] / (x * (1 - x) * slope * slope));
-          }
-        }
-      }
-      return rule;
-    }
-
     /** Gauss rules that integrate shape functions against waves, as small as each cell allows. */
     class WaveQuadrature
     {
@@ -153,9 +127,8 @@ namespace wellposed::internal::fe
       struct Tables
       {
         Tables(const CellTable &cells, const unsigned int n)
-            : rule(cells.shape == CellShape::simplex ? conical_rule(cells.dim, n)
-                                                     : gauss_rule(cells.dim, cells.shape, n)),
-              geometry(cells.geometry, rule.points), element(cells.element, rule.points)
+            : rule(gauss_rule(cells.dim, cells.shape, n)), geometry(cells.geometry, rule.points),
+              element(cells.element, rule.points)
         {
         }
 

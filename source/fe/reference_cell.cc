@@ -1,8 +1,11 @@
 #include "fe/reference_cell.h"
 
+#include <deal.II/base/polynomial.h>
 #include <deal.II/base/quadrature_lib.h>
 
 #include <Eigen/LU>
+
+#include <utility>
 
 namespace wellposed::internal::fe
 {
@@ -37,6 +40,29 @@ namespace wellposed::internal::fe
         }
         rule.points.push_back(point);
         rule.weights.push_back(weight);
+      }
+      return rule;
+    }
+
+    /** Gauss–Jacobi rules take up the Jacobian of collapse(), and so keep the degree 2n − 1. */
+    ReferenceRule conical_rule(const unsigned int dim, const unsigned int n)
+    {
+      using namespace dealii::Polynomials;
+      ReferenceRule rule = {{Position{}}, {1.}};
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        const ReferenceRule section = std::exchange(rule, {});
+        const auto alpha = static_cast<int>(d);
+        for (const double x : jacobi_polynomial_roots<double>(n, alpha, 0))
+        {
+          const double slope = (n + d + 1) * jacobi_polynomial_value(n - 1, alpha + 1, 1, x);
+          for (std::size_t q = 0; q < section.size(); ++q)
+          {
+            rule.points.push_back((1 - x) * section.points[q]);
+            rule.points.back()[d] = x;
+            rule.weights.push_back(section.weights[q] / (x * (1 - x) * slope * slope));
+          }
+        }
       }
       return rule;
     }
@@ -82,11 +108,8 @@ namespace wellposed::internal::fe
 
   ReferenceRule gauss_rule(const unsigned int dim, const CellShape shape, const unsigned int n)
   {
-    ReferenceRule rule = product_rule(dim, dealii::QGauss<1>(n));
-    if (shape == CellShape::simplex)
-      for (std::size_t q = 0; q < rule.size(); ++q)
-        rule.weights[q] *= collapse(dim, rule.points[q]);
-    return rule;
+    return shape == CellShape::simplex ? conical_rule(dim, n)
+                                       : product_rule(dim, dealii::QGauss<1>(n));
   }
 
   ReferenceRule lobatto_rule(const unsigned int dim, const unsigned int n)

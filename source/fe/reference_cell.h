@@ -19,7 +19,7 @@ namespace wellposed::internal::fe
     std::size_t size() const { return points.size(); }
   };
 
-  /** The product of @p n Gauss points a direction on the cube, or its image under collapse(). */
+  /** With @p n points a direction, and exact up to the degree 2n − 1 on either shape. */
   ReferenceRule gauss_rule(unsigned int dim, CellShape shape, unsigned int n);
 
   /** The product of @p n Gauss–Lobatto points a direction on the cube. */

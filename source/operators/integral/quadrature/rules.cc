@@ -1,5 +1,7 @@
 #include "operators/integral/quadrature/rules.h"
 
+#include "fe/reference_cell.h"
+
 #include <deal.II/base/polynomial.h>
 #include <deal.II/base/quadrature_lib.h>
 
@@ -30,6 +32,15 @@ namespace wellposed::internal::integral
           rule.points(k, d) = quadrature.point(k)[d];
         rule.weights[k] = quadrature.weight(k);
       }
+      return rule;
+    }
+
+    Rule rule_of(const fe::ReferenceRule &reference)
+    {
+      Rule rule{Points(reference.size(), 3),
+                Eigen::ArrayXd::Map(reference.weights.data(), reference.size())};
+      for (std::size_t k = 0; k < reference.size(); ++k)
+        rule.points.row(k) = to_vector(reference.points[k]);
       return rule;
     }
 
@@ -138,10 +149,9 @@ namespace wellposed::internal::integral
       {
         if (family == RuleFamily::lobatto)
           return lobatto_on_simplex(dim, order);
-        // Beyond the symmetric rules that deal.II has, one more point makes up for the collapse.
         constexpr unsigned int highest_symmetric = dim == 2 ? 7 : 5;
         return order <= highest_symmetric ? rule_of(dealii::QWitherdenVincentSimplex<dim>(order))
-                                          : tensor_rule(shape, dim, gauss_line(order + 1));
+                                          : rule_of(fe::gauss_rule(dim, shape, order));
       }
     }
 
