@@ -83,12 +83,13 @@ namespace wellposed::internal::integral
         {
           const ChebyshevGrid &s = *grids[0];
           const ChebyshevGrid &t = *grids[1];
+          const double terms =
+              1. * s.size() * t.cluster->slots.size() * (t.size() + s.cluster->slots.size());
           double saved = -rows.work_of_weights(s) - columns.work_of_weights(t) -
-                         1. * s.size() * t.size() * (1 + t.cluster->slots.size() / terms_per_value);
+                         1. * s.size() * t.size() - terms / terms_per_value;
           for (const std::size_t k : list)
             saved +=
-                work_of_pair * tiles[k].rows->patches.size() * tiles[k].columns->patches.size() -
-                tiles[k].entries() * s.size() / terms_per_value;
+                work_of_pair * tiles[k].rows->patches.size() * tiles[k].columns->patches.size();
           if (saved > 0)
           {
             gain += saved;
@@ -232,21 +233,19 @@ namespace wellposed::internal::integral
           });
       if (!over_t)
         return;
-      const Eigen::MatrixXd weights = s.weights(factory.rows, plan.row_order).transpose();
-      const auto fill_tile = [&](const std::size_t k)
+      const Eigen::MatrixXd entries =
+          product(s.weights(factory.rows, plan.row_order).transpose(), *over_t);
+      for (auto tile = first; tile != last; ++tile)
       {
-        const ClusterPair &pair = tiles[group.tiles[k]];
+        const ClusterPair &pair = tiles[*tile];
         const Range r = pair.rows->slots;
         const Range c = pair.columns->slots;
-        Eigen::MatrixXd entries =
-            product(weights.middleRows(r.begin - s.cluster->slots.begin, r.size()),
-                    over_t->middleCols(c.begin - t.cluster->slots.begin, c.size()));
-        if (factory.is_on_mirror(pair))
-          entries /= 2;
-        blocks[group.tiles[k] - own.begin] = Block{r, c, std::move(entries), 0, {}, {}};
+        Eigen::MatrixXd part = (factory.is_on_mirror(pair) ? 0.5 : 1) *
+                               entries.block(r.begin - s.cluster->slots.begin,
+                                             c.begin - t.cluster->slots.begin, r.size(), c.size());
+        blocks[*tile - own.begin] = Block{r, c, std::move(part), 0, {}, {}};
         on_tile();
-      };
-      parallel_for(first - group.tiles.begin(), last - group.tiles.begin(), fill_tile);
+      }
     };
     parallel_for(0, plan.groups.size(), fill_group);
     return blocks;

@@ -8,6 +8,17 @@ namespace wellposed::internal::integral
 {
   namespace
   {
+    /**
+     * The share of the allowed error that rules and grids aim for. On surfaces, more digits cost
+     * next to nothing and sharpen the bound, down to where rounding would blur the choice.
+     */
+    double aim_of(const Integration &integration)
+    {
+      constexpr double finest = 1e-10;
+      constexpr double on_surfaces = 0.003;
+      return integration.dim == 3 ? 1 : std::clamp(finest / integration.tolerance, on_surfaces, 1.);
+    }
+
     /** Every third is anywhere in the box, since a grid may reach beyond the mesh. */
     Points spread_probes(const Side &side)
     {
@@ -33,7 +44,8 @@ namespace wellposed::internal::integral
   SideGrids::SideGrids(const Integration &integration, const Variable fixed_variable,
                        const Side &of_side, const Side &other)
       : side(of_side), kernel(integration.kernel), fixed(fixed_variable),
-        allowed_error(integration.allowed_error(integration.extent)), other_box(other.root().box),
+        allowed_error(integration.allowed_error(integration.extent)),
+        aimed_error(aim_of(integration) * allowed_error), other_box(other.root().box),
         probes(spread_probes(other))
   {
   }
@@ -63,7 +75,7 @@ namespace wellposed::internal::integral
     for (Eigen::Index k = 0; k < at.rows(); ++k)
     {
       sample.push_back(hash(patches.size(), k) % patches.size());
-      limits[k] = allowed_error * patches.measure(sample.back()) / patches.n_shapes();
+      limits[k] = aimed_error * patches.measure(sample.back()) / patches.n_shapes();
     }
     for (unsigned int order = patches.base_order(); order <= highest_order(patches.dim()); ++order)
     {
@@ -87,7 +99,7 @@ namespace wellposed::internal::integral
     {
       const std::optional<ChebyshevGrid> grid =
           ChebyshevGrid::resolving(kernel, fixed, probes_with(cluster->box.center(), n_proposing),
-                                   *cluster, leeway * allowed_error);
+                                   *cluster, leeway * aimed_error);
       if (!grid)
         return {};
       grids.push_back(*grid);

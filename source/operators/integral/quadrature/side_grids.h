@@ -33,6 +33,7 @@ namespace wellposed::internal::integral
     const GuardedKernel &kernel;
     Variable fixed;
     double allowed_error;
+    double aimed_error;
     Box other_box;
     Points probes;
   };
