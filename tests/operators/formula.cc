@@ -117,6 +117,32 @@ TEST(Formula, GivesTheSameBitsInAnyBatchOnAnyThread)
     thread.join();
 }
 
+TEST(Formula, KeepsItsDigitsWhereItCancels)
+{
+  // Each with the first two terms of its series, which are exact to 1e-11 for these u.
+  const std::vector<std::tuple<std::string, double, double, int>> cases = {
+      {"(1 - cos(u))/u^2", 0.5, -1. / 24, 2},
+      {"3*(sin(u) - u*cos(u))*u^-3", 1, -0.1, 2},
+      {"(exp(u) - 1 - u)/u^2", 0.5, 1. / 6, 1},
+      {"u/(-1 + exp(u))", 1, -0.5, 1},
+      {"log(1 + u)/u", 1, -0.5, 1},
+      {"(sqrt(4 + u) - 2)/u", 0.25, -1. / 64, 1},
+      {"(1/tanh(u) - 1/u)/u", 1. / 3, -1. / 45, 2},
+      {"if(u > 0, (1 - sinc(u))/u^2, 0)", 1. / 6, -1. / 120, 2}};
+  std::vector<double> u(200);
+  for (std::size_t i = 0; i < u.size(); ++i)
+    u[i] = 1e-10 * std::pow(1.05, i);
+  for (const auto &[expression, limit, factor, power] : cases)
+  {
+    const Formula::Argument argument = {u.data(), 1};
+    std::vector<double> values(u.size());
+    Formula(expression, {"u"}).evaluate(&argument, u.size(), values.data());
+    for (std::size_t i = 0; i < u.size(); ++i)
+      ASSERT_NEAR(values[i], limit + factor * std::pow(u[i], power), 1e-11)
+          << expression << " at " << u[i];
+  }
+}
+
 TEST(Formula, NamesEachFaultAndItsPlace)
 {
   const std::vector<std::pair<std::string, std::string>> cases = {

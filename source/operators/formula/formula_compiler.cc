@@ -5,7 +5,7 @@
 #include <wellposed/operators/formula.h>
 
 #include "algebra/text.h"
-#include "operators/formula/formula_program.h"
+#include "operators/formula/cancellation.h"
 
 #include <muParser.h>
 
@@ -388,6 +388,7 @@ namespace wellposed::internal
     {
       throw syntax_error(expression, error);
     }
+    watch_for_cancellation(program);
     return program;
   }
 } // namespace wellposed::internal

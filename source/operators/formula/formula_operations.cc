@@ -2,7 +2,7 @@
 // vector instructions without changing what NaN and infinity do.
 
 #include "algebra/cpu_clones.h"
-#include "operators/formula/formula_program.h"
+#include "operators/formula/cancellation.h"
 #include "operators/formula/special_functions.h"
 
 #include <algorithm>
@@ -239,11 +239,27 @@ namespace wellposed::internal
       return {level.varying.data(), formula_lanes};
     }
 
+    /** Sets @p marks to 1 where the instruction is about to cancel. */
+    [[gnu::always_inline]] inline void mark_cancellation(const FormulaInstruction &instruction,
+                                                         const FormulaOperand *operands,
+                                                         double *marks, const std::size_t n_points)
+    {
+      const bool is_log = instruction.op == FormulaOp::log;
+      const std::array<FormulaOperand, 3> all = {
+          {operands[0], operands[is_log ? 0 : 1], {marks, formula_lanes}}};
+      const double share = instruction.least_share;
+      const double sign = instruction.op == FormulaOp::add ? 1 : -1;
+      map_points(all.data(), marks, n_points,
+                 [=](double a, double b, double mark) {
+                   return std::abs(a + sign * (is_log ? 1 : b)) < share * std::abs(a) ? 1 : mark;
+                 });
+    }
+
     /** Runs @p program for the @p count points from @p first on. Its values are then stack[0]. */
     WELLPOSED_ANY_WIDTH
     void run_formula_block(const FormulaProgram &program, const Formula::Argument *arguments,
                            const std::size_t first, const std::size_t count, FormulaOperand *stack,
-                           FormulaLevel *levels)
+                           FormulaLevel *levels, double *marks)
     {
       std::size_t top = 0;
       for (const FormulaInstruction &instruction : program.instructions)
@@ -258,6 +274,8 @@ namespace wellposed::internal
                                      count, level);
         else
         {
+          if (instruction.least_share > 0)
+            mark_cancellation(instruction, stack + top, marks, count);
           const std::size_t step =
               stack[top].step | stack[top + n / 2].step | stack[top + n - 1].step;
           double *result = step == 0 ? level.shared.data() : level.varying.data();
@@ -278,11 +296,17 @@ namespace wellposed::internal
       for (std::size_t first = 0; first < count; first += formula_block)
       {
         const std::size_t size = std::min(formula_block, count - first);
-        run_formula_block(program, arguments, first, size, stack, levels);
+        std::array<double, formula_block> marks;
+        if (program.may_cancel)
+          marks.fill(0);
+        run_formula_block(program, arguments, first, size, stack, levels, marks.data());
         if (stack->step == 0)
           std::fill_n(values + first, size, *stack->values);
         else
           std::copy_n(stack->values, size, values + first);
+        for (std::size_t i = 0; i < size && program.may_cancel; ++i)
+          if (marks[i] != 0)
+            values[first + i] = run_formula_precisely(program, arguments, first + i);
       }
     };
 

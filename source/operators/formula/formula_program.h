@@ -38,6 +38,9 @@ namespace wellposed::internal
     FormulaOp op = FormulaOp::constant;
     /** The constant, the index of the variable, or the exponent. */
     double parameter = 0;
+    /** If positive: a sum below this share of its terms has cancelled, as has a logarithm below it.
+     */
+    double least_share = 0;
   };
 
   /** A formula in reverse Polish notation. */
@@ -47,6 +50,8 @@ namespace wellposed::internal
     std::vector<std::string> variables;
     std::vector<FormulaInstruction> instructions;
     std::size_t stack_depth = 0;
+    /** Whether an instruction has a `least_share`. */
+    bool may_cancel = false;
   };
 
   FormulaProgram compile_formula(const std::string &expression,
