@@ -21,7 +21,7 @@ target_include_directories(wellposed
 target_link_libraries(wellposed
   PUBLIC wellposed::deal_II
   PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json ${WELLPOSED_LAPACKE_LIBRARY}
-    ${WELLPOSED_MUPARSER_LIBRARY} Iconv::Iconv ${WELLPOSED_TBB_TARGET})
+    ${WELLPOSED_MUPARSER_LIBRARY} Iconv::Iconv PNG::PNG TIFF::TIFF ${WELLPOSED_TBB_TARGET})
 # A host that uses Eigen with other vector instructions must not replace our copies of its inline
 # functions: they align memory differently.
 target_link_options(wellposed PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)

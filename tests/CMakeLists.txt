@@ -47,6 +47,7 @@ foreach(folder algebra krylov tikhonov bounds solver fe operators study io drive
   add_test(NAME ${folder} COMMAND test_${folder})
 endforeach()
 set_tests_properties(bounds study PROPERTIES LABELS statistical)
+target_link_libraries(test_io PRIVATE PNG::PNG TIFF::TIFF)
 add_dependencies(test_driver wellposed_driver)
 set_tests_properties(driver PROPERTIES ENVIRONMENT "${mpi_environment}")
 

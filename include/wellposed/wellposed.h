@@ -23,6 +23,7 @@
 #include <wellposed/io/csv.h>
 #include <wellposed/io/html_page.h>
 #include <wellposed/io/html_report.h>
+#include <wellposed/io/image.h>
 #include <wellposed/io/json_report.h>
 #include <wellposed/io/matrix_file.h>
 #include <wellposed/io/result_folder.h>
