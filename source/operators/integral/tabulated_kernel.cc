@@ -1,4 +1,5 @@
 #include <wellposed/algebra/exceptions.h>
+#include <wellposed/algebra/memory.h>
 #include <wellposed/operators/tabulated_kernel.h>
 
 #include "algebra/text.h"
@@ -97,7 +98,7 @@ namespace wellposed
           throw InvalidInput(incomplete);
       }
 
-      double interpolate(const PointPairs &pairs, const std::size_t k) const
+      double at(const PointPairs &pairs, const std::size_t k) const
       {
         std::array<OffsetAxis::Place, 3> places = {};
         for (std::size_t d = 0; d < axes.size(); ++d)
@@ -126,33 +127,131 @@ namespace wellposed
       std::vector<OffsetAxis> axes;
       std::vector<double> values;
     };
+
+    /** Values on pixels, the last coordinate running fastest. */
+    class PixelGrid
+    {
+    public:
+      PixelGrid(const std::vector<std::vector<double>> &offsets, const std::vector<double> &weights,
+                const std::vector<double> &sides)
+      {
+        double n_pixels = 1;
+        double area = 1;
+        for (std::size_t d = 0; d < sides.size(); ++d)
+        {
+          const auto [first, last] = std::minmax_element(offsets[d].begin(), offsets[d].end());
+          axes.push_back({*first, sides[d], std::round((*last - *first) / sides[d]) + 1});
+          n_pixels *= axes[d].count;
+          area *= sides[d];
+        }
+        require_memory(2 * sizeof(double) * n_pixels,
+                       internal::text("A kernel of ", n_pixels, " pixels"),
+                       "Check the unit of its offsets.");
+
+        values.resize(static_cast<std::size_t>(n_pixels));
+        std::vector<double> counts(values.size());
+        for (std::size_t row = 0; row < weights.size(); ++row)
+        {
+          std::size_t index = 0;
+          for (std::size_t d = 0; d < axes.size(); ++d)
+            index =
+                index * static_cast<std::size_t>(axes[d].count) + axes[d].pixel_of(offsets[d][row]);
+          values[index] += (weights[row] / area - values[index]) / ++counts[index];
+        }
+      }
+
+      /** On an edge it is the mean of both sides, so that rules with nodes there are right. */
+      double at(const PointPairs &pairs, const std::size_t k, const std::size_t d = 0,
+                const double index = 0) const
+      {
+        if (d == axes.size())
+          return values[static_cast<std::size_t>(index)];
+        constexpr double rounding = 1e-9;
+        const double place = axes[d].place(pairs.s[d][k] - pairs.t[d][k]) + 0.5;
+        const auto in = [&](const double pixel)
+        {
+          return pixel >= 0 && pixel < axes[d].count
+                     ? at(pairs, k, d + 1, index * axes[d].count + pixel)
+                     : 0;
+        };
+        const double below = std::floor(place - rounding);
+        return place + rounding < below + 1 ? in(below) : (in(below) + in(below + 1)) / 2;
+      }
+
+    private:
+      struct Axis
+      {
+        double first;
+        double side;
+        double count;
+
+        double place(const double offset) const { return (offset - first) / side; }
+
+        /** Of one of the table's own offsets, which may have few digits. */
+        std::size_t pixel_of(const double offset) const
+        {
+          if (constexpr double slack = 0.1; std::abs(std::remainder(place(offset), 1)) > slack)
+            throw InvalidInput(internal::text("The offsets ", first, " and ", offset,
+                                              " are not whole pixels of the side ", side,
+                                              " apart. Check their unit."));
+          return static_cast<std::size_t>(std::round(place(offset)));
+        }
+      };
+
+      std::vector<Axis> axes;
+      std::vector<double> values;
+    };
+
+    /** One list for each coordinate. Throws InvalidInput if the table is not sound. */
+    std::vector<std::vector<double>>
+    offset_columns(const std::vector<std::array<double, 3>> &offsets,
+                   const std::vector<double> &values, const std::size_t dimension)
+    {
+      if (dimension < 1 || dimension > 3 || values.empty() || offsets.size() != values.size())
+        throw InvalidInput(internal::text(
+            "The kernel's table has ", values.size(), " values at ", offsets.size(), " offsets of ",
+            dimension, " coordinates. Give an offset of 1, 2 or 3 coordinates for each value."));
+      std::vector<std::vector<double>> columns(dimension);
+      for (std::size_t row = 0; row < values.size(); ++row)
+        for (unsigned int d = 0; d < dimension; ++d)
+        {
+          if (!std::isfinite(offsets[row][d]) || !std::isfinite(values[row]))
+            throw InvalidInput(internal::text(
+                "Row ", row + 1, " of the kernel's table has the value ", values[row],
+                " at the offset ", offsets[row][d], ". Give finite numbers."));
+          columns[d].push_back(offsets[row][d]);
+        }
+      return columns;
+    }
+
+    template <typename Grid>
+    Kernel kernel_on(Grid table, const unsigned int dimension)
+    {
+      return Kernel::from_batches(
+          [grid = std::make_shared<const Grid>(std::move(table))](const PointPairs &pairs,
+                                                                  double *result)
+          {
+            for (std::size_t k = 0; k < pairs.size; ++k)
+              result[k] = grid->at(pairs, k);
+          },
+          dimension, dimension);
+    }
   } // namespace
 
   Kernel tabulated_kernel(const std::vector<std::array<double, 3>> &offsets,
                           const std::vector<double> &values, const unsigned int dimension)
   {
-    if (dimension < 1 || dimension > 3 || offsets.size() != values.size())
-      throw InvalidInput(internal::text(
-          "The kernel's table has ", values.size(), " values at ", offsets.size(), " offsets of ",
-          dimension, " coordinates. Give an offset of 1, 2 or 3 coordinates for each value."));
-    std::vector<std::vector<double>> columns(dimension);
-    for (std::size_t row = 0; row < values.size(); ++row)
-      for (unsigned int d = 0; d < dimension; ++d)
-      {
-        if (!std::isfinite(offsets[row][d]) || !std::isfinite(values[row]))
-          throw InvalidInput(
-              internal::text("Row ", row + 1, " of the kernel's table has the value ", values[row],
-                             " at the offset ", offsets[row][d], ". Give finite numbers."));
-        columns[d].push_back(offsets[row][d]);
-      }
+    return kernel_on(OffsetGrid(offset_columns(offsets, values, dimension), values), dimension);
+  }
 
-    return Kernel::from_batches(
-        [grid = std::make_shared<const OffsetGrid>(columns, values)](const PointPairs &pairs,
-                                                                     double *result)
-        {
-          for (std::size_t k = 0; k < pairs.size; ++k)
-            result[k] = grid->interpolate(pairs, k);
-        },
-        dimension, dimension);
+  Kernel pixel_kernel(const std::vector<std::array<double, 3>> &offsets,
+                      const std::vector<double> &weights, const std::vector<double> &sides)
+  {
+    for (const double side : sides)
+      if (!(side > 0 && std::isfinite(side)))
+        throw InvalidInput(
+            internal::text("A pixel of the kernel has the side ", side, ". Give a positive one."));
+    return kernel_on(PixelGrid(offset_columns(offsets, weights, sides.size()), weights, sides),
+                     sides.size());
   }
 } // namespace wellposed
