@@ -23,6 +23,14 @@ namespace wellposed::internal
     return longest;
   }
 
+  inline bool holds(const Box &box, const Field::Point &point)
+  {
+    for (std::size_t d = 0; d < box.size(); ++d)
+      if (point[d] < box[d].lower || point[d] > box[d].upper)
+        return false;
+    return true;
+  }
+
   /** Whether the ends of all sides agree within @p share of the shorter one's length. */
   inline bool are_alike(const Box &a, const Box &b, const double share)
   {

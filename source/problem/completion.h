@@ -27,6 +27,13 @@ namespace wellposed::internal
     return problem.mesh.zero_boundary != Boundary(BoundaryPart::none);
   }
 
+  /** Whether x can go on beyond the domain. */
+  inline bool may_go_on(const Problem &problem)
+  {
+    return problem.model.type == OperatorType::convolution && is_measured(problem) &&
+           problem.mesh.file.empty();
+  }
+
   /** Cells along each side of a box of which nothing else is known. */
   unsigned int default_cells(std::size_t dimension);
 
@@ -35,6 +42,9 @@ namespace wellposed::internal
 
   /** Fills in the rays of a measured sinogram and the centre of its rotation. Returns warnings. */
   std::vector<std::string> complete_scan(Problem &problem);
+
+  /** Turns a measured response into the kernel. Returns warnings. */
+  std::vector<std::string> complete_response(Problem &problem);
 
   /** Makes the samples from the complete layout of a sinogram. */
   void lay_out_rays(Problem &problem);

@@ -1,8 +1,10 @@
 #include <wellposed/study/discrete_problem.h>
 
+#include "algebra/parallel_for.h"
 #include "algebra/text.h"
 #include "problem/assembly.h"
 #include "problem/completion.h"
+#include "problem/mesh_function.h"
 #include "problem/source_condition.h"
 
 #include <algorithm>
@@ -17,6 +19,28 @@ namespace wellposed
       for (double &entry : x)
         entry *= factor;
       return x;
+    }
+
+    void check_unknowns(const HilbertSpace &X, const Coefficients &x)
+    {
+      if (X.communicator().max(x.size() == X.local_size() ? 0 : 1) > 0)
+        throw InvalidInput(
+            internal::text("x has ", X.communicator().sum(static_cast<double>(x.size())),
+                           " coefficients, but the problem has ", X.size(), " unknowns."));
+    }
+
+    DiscreteProblem::NodalValues values_at(const internal::Nodes &nodes,
+                                           const internal::DiscreteSpaces &spaces,
+                                           const Coefficients &x)
+    {
+      check_unknowns(spaces.domain(), x);
+      const std::vector<double> all =
+          spaces.domain().communicator().all_gather(spaces.with_zeros(x));
+      DiscreteProblem::NodalValues table{nodes.coordinates, {}};
+      table.values.reserve(nodes.unknowns.size());
+      for (const std::size_t unknown : nodes.unknowns)
+        table.values.push_back(all[unknown]);
+      return table;
     }
 
     internal::VtuFields fields_of(const ProblemSolution &solution)
@@ -56,7 +80,7 @@ namespace wellposed
     {
       const std::optional<SourceCondition> source = norms.source;
       if (!meshes->euclidean)
-        norms = internal::exact_norms(*description.exact_solution, *meshes->mesh);
+        norms = internal::exact_norms(*description.exact_solution, *meshes->window_mesh());
       if (meshes->euclidean || description.mesh.inner_product == InnerProduct::euclidean)
         norms.l2_norm = meshes->domain().norm(discrete_exact_solution());
       norms.source = source;
@@ -103,14 +127,15 @@ namespace wellposed
   {
     if (!description.exact_solution)
       throw InvalidInput("The problem has no exact solution. Set Problem::exact_solution.");
-    return internal::discrete_counterpart(*description.exact_solution, "exact/solution",
-                                          description, *meshes->mesh);
+    return internal::discrete_counterpart(
+        internal::held_beyond(meshes->window(), *description.exact_solution), "exact/solution",
+        description, *meshes->mesh);
   }
 
   double DiscreteProblem::distance_to_exact(const Coefficients &x) const
   {
     if (!meshes->euclidean)
-      return meshes->mesh->distance(x, *description.exact_solution);
+      return meshes->window_mesh()->distance(meshes->on_window(x), *description.exact_solution);
     Coefficients difference = discrete_exact_solution();
     std::transform(x.begin(), x.end(), difference.begin(), difference.begin(), std::minus<>());
     return meshes->domain().norm(difference);
@@ -125,18 +150,33 @@ namespace wellposed
 
   DiscreteProblem::NodalValues DiscreteProblem::nodal_values(const Coefficients &x) const
   {
-    const HilbertSpace &X = A->domain();
-    if (X.communicator().max(x.size() == X.local_size() ? 0 : 1) > 0)
-      throw InvalidInput(
-          internal::text("x has ", X.communicator().sum(static_cast<double>(x.size())),
-                         " coefficients, but the problem has ", X.size(), " unknowns."));
-    const internal::Nodes &nodes = meshes->nodes();
-    const std::vector<double> all = X.communicator().all_gather(meshes->with_zeros(x));
-    NodalValues table{nodes.coordinates, {}};
-    table.values.reserve(all.size());
-    for (const std::size_t unknown : nodes.unknowns)
-      table.values.push_back(all[unknown]);
-    return table;
+    return values_at(meshes->window_nodes(), *meshes, x);
+  }
+
+  DiscreteProblem::NodalValues
+  DiscreteProblem::nodal_values_with_margin(const Coefficients &x) const
+  {
+    return values_at(meshes->nodes(), *meshes, x);
+  }
+
+  std::vector<double> DiscreteProblem::pixel_values(const Coefficients &x, const std::size_t width,
+                                                    const std::size_t height) const
+  {
+    check_unknowns(A->domain(), x);
+    const Box &box = description.mesh.domain;
+    if (box.size() != 2)
+      throw InvalidInput("Pixels need a domain with two sides. Take nodal_values() instead.");
+    const internal::MeshFunction function(meshes->mesh, x);
+    std::vector<double> values(width * height);
+    internal::parallel_for(0, height,
+                           [&](const std::size_t row)
+                           {
+                             for (std::size_t column = 0; column < width; ++column)
+                               values[row * width + column] = function(
+                                   {box[0].lower + box[0].length() * (column + 0.5) / width,
+                                    box[1].upper - box[1].length() * (row + 0.5) / height, 0});
+                           });
+    return values;
   }
 
   std::function<void(std::ostream &)> DiscreteProblem::vtu_writer(const Coefficients &x) const

@@ -2,6 +2,7 @@
 
 #include <wellposed/algebra/exceptions.h>
 
+#include "fe/cell_table.h"
 #include "problem/box.h"
 #include "problem/completion.h"
 
@@ -78,6 +79,53 @@ namespace wellposed::internal
       return nodes;
     }
 
+    /** By their cells, since a discontinuous element has nodes on both sides of the window's edge.
+     */
+    Nodes nodes_in_window(const Nodes &all, const Mesh &mesh)
+    {
+      const Box &window = mesh.outline().window;
+      const CellTable &table = mesh.space().cell_table();
+      std::vector<bool> is_shown(all.unknowns.size());
+      for (std::size_t cell = 0; cell < table.n_cells; ++cell)
+      {
+        Field::Point centre = {};
+        for (std::size_t k = 0; k < table.geometry.size; ++k)
+          for (std::size_t d = 0; d < window.size(); ++d)
+            centre[d] += table.nodes[cell * table.geometry.size + k][d] / table.geometry.size;
+        if (holds(window, centre))
+          for (std::size_t i = 0; i < table.element.size; ++i)
+            is_shown[table.dofs[cell * table.element.size + i]] = true;
+      }
+
+      Nodes shown{std::vector<std::vector<double>>(window.size()), {}};
+      for (std::size_t k = 0; k < all.unknowns.size(); ++k)
+        if (is_shown[all.unknowns[k]])
+        {
+          shown.unknowns.push_back(all.unknowns[k]);
+          for (std::size_t d = 0; d < window.size(); ++d)
+          {
+            // The window's ends are not to show the rounding of the margin.
+            double coordinate = all.coordinates[d][k];
+            for (const double end : {window[d].lower, window[d].upper})
+              if (std::abs(coordinate - end) <= 1e-12 * window[d].length())
+                coordinate = end;
+            shown.coordinates[d].push_back(coordinate);
+          }
+        }
+      return shown;
+    }
+
+    /** The samples cover the window, and take its measure. */
+    MeshOutline outline_of_window(MeshOutline outline)
+    {
+      if (!outline.window.empty())
+      {
+        outline.bounding_box = outline.window;
+        outline.measure = measure(outline.window);
+      }
+      return outline;
+    }
+
     /** The Radon transform counts offsets from the axis of rotation. */
     Samples centred_samples(const Problem &problem)
     {
@@ -92,14 +140,20 @@ namespace wellposed::internal
   DiscreteSpaces::DiscreteSpaces(Problem &problem, const Communicator &ranks)
   {
     check_problem(problem);
-    warnings = complete_scan(problem);
-    const MeshPlan plan = complete_mesh(problem);
+    const auto warn = [&](const std::vector<std::string> &more)
+    { warnings.insert(warnings.end(), more.begin(), more.end()); };
+    warn(complete_scan(problem));
+    warn(complete_response(problem));
+    const DomainOrigin origin =
+        problem.mesh.domain.empty() ? DomainOrigin::data : DomainOrigin::given;
+    MeshPlan plan = window_plan = complete_mesh(problem);
+    margin = complete_margin(problem, origin, plan, ranks);
+    warn(margin.warnings);
     whole_mesh = make_mesh(plan, ranks);
-    const std::vector<std::string> &of_mesh = whole_mesh->outline().warnings;
-    warnings.insert(warnings.end(), of_mesh.begin(), of_mesh.end());
+    warn(whole_mesh->outline().warnings);
     mesh = has_zero_boundary(problem) ? whole_mesh->vanishing_on(problem.mesh.zero_boundary)
                                       : whole_mesh;
-    complete_data(problem, mesh->outline());
+    complete_data(problem, outline_of_window(mesh->outline()));
 
     if (plan.inner_product == InnerProduct::euclidean)
     {
@@ -124,7 +178,36 @@ namespace wellposed::internal
 
   const Nodes &DiscreteSpaces::nodes() const
   {
-    return sorted->get([this] { return sorted_nodes(*whole_mesh); });
+    return on_demand->nodes.get([this] { return sorted_nodes(*whole_mesh); });
+  }
+
+  const Nodes &DiscreteSpaces::window_nodes() const
+  {
+    if (window().empty())
+      return nodes();
+    return on_demand->window_nodes.get([this] { return nodes_in_window(nodes(), *whole_mesh); });
+  }
+
+  const std::shared_ptr<const Mesh> &DiscreteSpaces::window_mesh() const
+  {
+    if (window().empty())
+      return mesh;
+    return on_demand->window_mesh.get(
+        [this] { return make_mesh(window_plan, mesh->space().communicator()); });
+  }
+
+  Coefficients DiscreteSpaces::on_window(const Coefficients &x) const
+  {
+    if (window().empty())
+      return x;
+    const Nodes &from = window_nodes();
+    const Nodes &to =
+        on_demand->nodes_of_window_mesh.get([this] { return sorted_nodes(*window_mesh()); });
+    const std::vector<double> all = mesh->space().communicator().all_gather(with_zeros(x));
+    std::vector<double> shown(to.unknowns.size());
+    for (std::size_t k = 0; k < shown.size(); ++k)
+      shown[to.unknowns[k]] = all[from.unknowns[k]];
+    return local_part(window_mesh()->space(), shown);
   }
 
   Coefficients local_part(const HilbertSpace &space, const std::vector<double> &all)

@@ -3,7 +3,7 @@
 #include <wellposed/algebra/operator.h>
 
 #include "fe/lazy.h"
-#include "problem/mesh.h"
+#include "problem/margin.h"
 
 namespace wellposed::internal
 {
@@ -35,7 +35,9 @@ namespace wellposed::internal
     /** ‖x‖ in L² is at most this times the norm of domain(). It is 1 but for the paper's norm. */
     double l2_factor = 1;
 
-    /** About the mesh and the scan, for the report of each solve. */
+    MarginNotes margin;
+
+    /** About the mesh, the response and the scan, for the report of each solve. */
     std::vector<std::string> warnings;
 
     /** An element of the domain as one of `whole_mesh`. */
@@ -43,6 +45,18 @@ namespace wellposed::internal
 
     /** Those of `whole_mesh`. The first call is collective. */
     const Nodes &nodes() const;
+
+    /** The part of the mesh that the results show. Empty if that is all of it. */
+    const Box &window() const { return mesh->outline().window; }
+
+    /** Those of nodes() that belong to the cells of the window. The first call is collective. */
+    const Nodes &window_nodes() const;
+
+    /** The cells of the window alone, or `mesh` itself. The first call is collective. */
+    const std::shared_ptr<const Mesh> &window_mesh() const;
+
+    /** An element of the domain as one of window_mesh(). Collective. */
+    Coefficients on_window(const Coefficients &x) const;
 
     const HilbertSpace &domain() const { return euclidean ? *euclidean : mesh->space(); }
 
@@ -52,7 +66,16 @@ namespace wellposed::internal
     }
 
   private:
-    std::shared_ptr<fe::Lazy<Nodes>> sorted = std::make_shared<fe::Lazy<Nodes>>();
+    struct OnDemand
+    {
+      fe::Lazy<Nodes> nodes;
+      fe::Lazy<Nodes> window_nodes;
+      fe::Lazy<std::shared_ptr<const Mesh>> window_mesh;
+      fe::Lazy<Nodes> nodes_of_window_mesh;
+    };
+
+    MeshPlan window_plan;
+    std::shared_ptr<OnDemand> on_demand = std::make_shared<OnDemand>();
   };
 
   /** This rank's share of @p all coefficients of @p space. */

@@ -1,6 +1,7 @@
 #include "problem/knowledge.h"
 
 #include "algebra/text.h"
+#include "penalties/penalty.h"
 #include "problem/assembly.h"
 #include "problem/completion.h"
 #include "problem/formulas.h"
@@ -29,7 +30,7 @@ namespace wellposed::internal
                          const Mesh &mesh)
     {
       check_dimension(f, key, mesh.outline().bounding_box.size());
-      return discrete_counterpart(f, key, problem, mesh);
+      return discrete_counterpart(held_beyond(mesh.outline().window, f), key, problem, mesh);
     }
 
     Coefficients at_samples(const Field &f, const std::string &key, const SampleSpace &space)
@@ -58,7 +59,7 @@ namespace wellposed::internal
       };
       try
       {
-        scale = mesh.interpolate(f);
+        scale = mesh.interpolate(held_beyond(mesh.outline().window, f));
       }
       catch (const InvalidInput &)
       {
@@ -82,9 +83,10 @@ namespace wellposed::internal
       QuantityWeight weight;
       try
       {
-        weight.projection = spaces.euclidean ? mesh.interpolate(g) : mesh.project(g);
+        const Field shown = zero_beyond(spaces.window(), g);
+        weight.projection = spaces.euclidean ? mesh.interpolate(shown) : mesh.project(shown);
         if (!spaces.euclidean)
-          weight.unresolved = margin * mesh.distance(weight.projection, g);
+          weight.unresolved = margin * mesh.distance(weight.projection, shown);
       }
       catch (const InvalidInput &fault)
       {
@@ -95,6 +97,15 @@ namespace wellposed::internal
                            " is zero at every point where the mesh samples it. Check that its "
                            "region lies in the domain, and spans a cell or more.");
       return weight;
+    }
+
+    /** Whether the user leaves it open toward what a penalty of smoothness pulls. */
+    bool leaves_level_open(const ProblemOptions &options, const Problem &problem)
+    {
+      return !options.prior_guess && !options.prior_scale && options.baselines.empty() &&
+             !has_zero_boundary(problem) && options.rule != Rule::fixed &&
+             options.rule != Rule::neubauer &&
+             (options.penalty == Penalty::automatic || sobolev_order(options.penalty) > 0);
     }
   } // namespace
 
@@ -116,6 +127,9 @@ namespace wellposed::internal
       known.least_penalty_length = spaces.mesh->outline().dimension == 1 ? 1 : 0.3;
     if (options.prior_guess)
       known.guess = on_mesh(*options.prior_guess, "prior/guess", problem, *spaces.mesh);
+    // Where x goes on, a level far above its changes would pass for an offset of the data.
+    if (spaces.margin.pedestal != 0 && leaves_level_open(options, problem))
+      known.guess = Coefficients(spaces.domain().local_size(), spaces.margin.pedestal);
     if (options.prior_scale)
       known.scale = nodal_scale(*options.prior_scale, *spaces.mesh);
     for (const Field &baseline : options.baselines)

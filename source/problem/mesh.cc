@@ -16,6 +16,7 @@
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
+#include <deal.II/grid/filtered_iterator.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/lac/vector.h>
@@ -49,7 +50,6 @@ namespace wellposed::internal
         field.evaluate(batch.data(), batch.size(), values.data());
       }
 
-    private:
       static Field::Point padded(const dealii::Point<spacedim> &point)
       {
         Field::Point result = {};
@@ -58,6 +58,7 @@ namespace wellposed::internal
         return result;
       }
 
+    private:
       const Field &field;
     };
 
@@ -212,6 +213,7 @@ namespace wellposed::internal
         for (const auto &cell : triangulation->active_cell_iterators())
           summary.width = std::max(summary.width, cell->diameter());
         summary.is_box = plan.file.empty();
+        summary.window = plan.window;
         summary.measure =
             summary.is_box ? measure(summary.bounding_box)
                            : std::pow(functions->norm(Coefficients(functions->local_size(), 1)), 2);
@@ -272,6 +274,15 @@ namespace wellposed::internal
           data_out.set_flags(flags);
           for (const auto &[name, values] : vectors)
             data_out.add_data_vector(*dof_handler, values, name);
+          if (!summary.window.empty())
+            data_out.set_cell_selection(
+                dealii::FilteredIterator<
+                    typename dealii::Triangulation<dim, spacedim>::cell_iterator>(
+                    [this](const auto &cell)
+                    {
+                      return cell->is_active() && cell->is_locally_owned() &&
+                             holds(summary.window, FieldFunction<spacedim>::padded(cell->center()));
+                    }));
           data_out.build_patches(functions->mapping(), std::max(1U, summary.element.degree));
           data_out.write_vtu(out);
         };

@@ -23,6 +23,8 @@ namespace wellposed::internal
     /** By default the linear one that fits the cells. */
     std::optional<Element> element;
     InnerProduct inner_product = InnerProduct::mass;
+    /** The cells of the box that the results show. Empty if they show all. */
+    Box window = {};
   };
 
   /** For each boundary id of a triangulation, the tags that a mesh file gives those faces. */
@@ -41,6 +43,8 @@ namespace wellposed::internal
     Element element;
     /** False for a mesh file, whatever its shape. */
     bool is_box = true;
+    /** As in the plan. */
+    Box window;
     BoundaryTags boundary_tags;
     /** For the report: where the mesh may not be what the user has in mind. */
     std::vector<std::string> warnings;
@@ -69,7 +73,7 @@ namespace wellposed::internal
     /** The same cells, with the functions that vanish on @p boundary. Throws InvalidInput. */
     virtual std::shared_ptr<const Mesh> vanishing_on(const Boundary &boundary) const = 0;
 
-    /** What it returns writes the cells of this rank, and is not collective. */
+    /** What it returns writes this rank's cells of the window, and is not collective. */
     virtual std::function<void(std::ostream &)> vtu_writer(const VtuFields &fields) const = 0;
   };
 

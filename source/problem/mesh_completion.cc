@@ -4,6 +4,7 @@
 #include "problem/box.h"
 #include "problem/completion.h"
 #include "problem/formulas.h"
+#include "problem/sample_grid.h"
 
 #include <cmath>
 
@@ -50,18 +51,6 @@ namespace wellposed::internal
       return Box(std::max(dimension, 1U));
     }
 
-    /** Rising, and each once. */
-    std::vector<double> distinct_coordinates(const Samples &samples, const unsigned int d)
-    {
-      std::vector<double> coordinates;
-      coordinates.reserve(samples.points.size());
-      for (const Field::Point &point : samples.points)
-        coordinates.push_back(point[d]);
-      std::sort(coordinates.begin(), coordinates.end());
-      coordinates.erase(std::unique(coordinates.begin(), coordinates.end()), coordinates.end());
-      return coordinates;
-    }
-
     /** Whether there are enough rising @p coordinates for nodes, and no gap is twice the mean. */
     bool make_a_mesh(const std::vector<double> &coordinates, const unsigned int dimension)
     {
@@ -91,7 +80,7 @@ namespace wellposed::internal
       bool may_be_coarse = true;
       for (unsigned int d = 0; d < dimension; ++d)
       {
-        const std::vector<double> coordinates = distinct_coordinates(samples, d);
+        const std::vector<double> coordinates = distinct_coordinates(samples.points, d);
         on_grid *= counts.emplace_back(coordinates.size());
         may_be_coarse = may_be_coarse && (share_an_axis || make_a_mesh(coordinates, dimension));
       }

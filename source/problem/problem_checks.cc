@@ -29,15 +29,16 @@ namespace wellposed::internal
     void check_model(const Problem &problem)
     {
       const Problem::Model &model = problem.model;
-      const int n_kernels = (model.formula.empty() ? 0 : 1) + (model.kernel ? 1 : 0);
+      const int n_kernels = (model.formula.empty() ? 0 : 1) + (model.kernel ? 1 : 0) +
+                            (model.response.values.empty() ? 0 : 1);
       if (is_integral(problem))
       {
         refuse_if(n_kernels == 0,
                   "There is no kernel. Set operator/kernel to a formula in s and t, operator/file "
                   "to the table of a convolution, or problem to a name such as phillips.");
-        refuse_if(n_kernels == 2,
+        refuse_if(n_kernels > 1,
                   "Both operator/kernel and operator/file give the kernel. Keep one.");
-        if (!model.kernel)
+        if (!model.formula.empty())
           kernel_formula(model.formula);
       }
       else
@@ -56,6 +57,9 @@ namespace wellposed::internal
     void check_mesh(const Problem::Mesh &mesh)
     {
       check_box(mesh.domain, "mesh/domain");
+      check_box(mesh.whole_domain, "Problem::Mesh::whole_domain");
+      refuse_if(!mesh.whole_domain.empty() && mesh.whole_domain.size() != mesh.domain.size(),
+                "Problem::Mesh::whole_domain needs a domain with as many sides. Give that too.");
       refuse_if(!mesh.file.empty() && (!mesh.domain.empty() || !mesh.cells.empty()),
                 "mesh/file stands in place of mesh/domain and mesh/cells. Remove these; "
                 "mesh/refinements refines the file's cells.");
@@ -103,5 +107,8 @@ namespace wellposed::internal
               "mesh/zero boundary is given for a matrix, but its unknowns have no mesh and so no "
               "boundary. Add mesh/domain.");
     check_data(problem);
+    refuse_if(problem.mesh.border == Border::continues && !may_go_on(problem),
+              "mesh/border = continues is for a convolution with a data/file, on a box. Elsewhere, "
+              "give a mesh that holds all of x.");
   }
 } // namespace wellposed::internal

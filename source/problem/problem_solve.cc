@@ -97,6 +97,21 @@ namespace wellposed
           text("The bound is carried from the Euclidean norm to L² by the factor ", factor, "."));
     }
 
+    /** About what the user knows, which may have been meant for the window. */
+    void warn_of_margin(Report &report, const Problem &problem, const ProblemOptions &options)
+    {
+      const Prior &prior = options.prior;
+      if (problem.mesh.border == Border::automatic &&
+          (prior.l2_norm || prior.h1_norm || prior.h2_norm))
+        report.warnings.emplace_back(
+            "x goes on beyond the data's window, so the norms of the prior must hold on the margin "
+            "too. If they do, set mesh/border = continues; if x ends there, set it to zero.");
+      if (!options.baselines.empty())
+        report.warnings.emplace_back(
+            "x goes on beyond the data's window, so the data cannot tell an offset or a drift in "
+            "data/baseline from one of x. If x ends there, set mesh/border = zero.");
+    }
+
     void note_found_source(Report &report, const double exponent, const Prior &prior,
                            const std::string &origin)
     {
@@ -127,7 +142,9 @@ namespace wellposed
     const internal::Questions questions = internal::discrete_questions(options, *meshes);
     // The solver holds x to the norms that a user states. An exact solution must not improve it.
     Prior &prior = known.bound_prior.emplace(options.prior);
-    const std::vector<std::string> origins = complete_prior(prior, norms);
+    // Of the margin, the exact solution says nothing.
+    const bool has_margin = !meshes->window().empty();
+    const std::vector<std::string> origins = complete_prior(prior, has_margin ? Prior() : norms);
     const auto run = [&]
     {
       validate(options);
@@ -165,7 +182,10 @@ namespace wellposed
                                        origins.end());
       carry_to_l2(*report.bound, meshes->l2_factor);
       assume_zero_boundary(*report.bound, description, *meshes);
+      internal::qualify_bound(*report.bound, description.mesh, meshes->margin);
     }
+    if (has_margin)
+      warn_of_margin(report, description, options);
     report.warnings.insert(report.warnings.begin(), meshes->warnings.begin(),
                            meshes->warnings.end());
     if (report.data_norm == 0)

@@ -60,6 +60,11 @@ namespace wellposed::internal
         study.notes.emplace_back("Neubauer's rule gets the δ of the whole noisy function, of which "
                                  "a coarse mesh sees only a part.");
 
+      if (!finest->window().empty())
+        study.notes.emplace_back(
+            "x goes on beyond the data's window. Cells and errors are those of "
+            "the window; unknowns and bounds include the margin.");
+
       theory.dimension = finest->mesh->outline().dimension;
       theory.path = plan.path;
       for (const auto &condition : {source, options.prior.source})
@@ -201,7 +206,7 @@ namespace wellposed::internal
       row.cells = cells.empty() ? outline.n_cells : cells.front();
       row.degree = outline.element.degree;
       row.mesh_width = outline.width;
-      const Mesh &mesh = *discrete.meshes->mesh;
+      const Mesh &mesh = *discrete.meshes->window_mesh();
       if (const auto &exact = problem.exact_solution)
         row.mesh_error =
             discrete.meshes->euclidean ? 0 : mesh.distance(mesh.project(*exact), *exact);
@@ -219,7 +224,12 @@ namespace wellposed::internal
       row.relative_error = solution.relative_error;
       study.runs.push_back(std::move(row));
       if (!problem.exact_solution)
-        solutions.emplace_back(discrete.meshes->mesh, solution.x);
+      {
+        const std::shared_ptr<const Mesh> &window = discrete.meshes->window_mesh();
+        const Coefficients shown = discrete.meshes->on_window(solution.x);
+        solutions.emplace_back(window, shown);
+        solution_norms.push_back(window->space().norm(shown));
+      }
       if (solutions.size() == study.planned_runs)
         compare_with_finest();
       fit_rates(study, theory);
@@ -235,7 +245,7 @@ namespace wellposed::internal
         const std::size_t reference = first_reference + i % n_references;
         StudyRun &row = study.runs[i];
         row.error = solutions[reference].distance_to(solutions[i]);
-        if (const double norm = study.runs[reference].report.solution_norm; norm > 0)
+        if (const double norm = solution_norms[reference]; norm > 0)
           row.relative_error = *row.error / norm;
       }
       study.notes.emplace_back(stages.size() > 1
@@ -255,8 +265,9 @@ namespace wellposed::internal
     std::optional<SourceCondition> source;
     std::optional<double> data_norm;
     std::optional<SharedNoise> shared_noise;
-    /** Only without an exact solution. */
+    /** On the window, and only without an exact solution. */
     std::vector<MeshFunction> solutions;
+    std::vector<double> solution_norms;
     StudyTheory theory;
     Study study;
   };

@@ -72,6 +72,7 @@ namespace wellposed
       return {};
     Problem completed = problem;
     internal::check_problem(completed);
+    internal::complete_response(completed);
     internal::complete_mesh(completed);
     const std::size_t dimension = completed.mesh.domain.size();
     const std::vector<std::vector<unsigned int>> cells_by_dimension = {

@@ -1,3 +1,4 @@
+#include <wellposed/operators/tabulated_kernel.h>
 #include <wellposed/study/discrete_problem.h>
 
 #include <gmock/gmock.h>
@@ -171,6 +172,41 @@ namespace wellposed
       }
   }
 
+  TEST(Problem, WeightsActOnTheMeansOfPixelsInAndBeyondTheWindow)
+  {
+    Problem problem;
+    problem.model.type = OperatorType::convolution;
+    problem.model.response.values = {0.5, 0.3, 0.2};
+    problem.model.response.offsets = {{0, 0, 0}, {0.1, 0, 0}, {0.3, 0, 0}};
+    problem.mesh.border = Border::continues;
+    problem.data.domain = {{0, 2}};
+    problem.data.values.assign(20, 1);
+    for (int i = 0; i < 20; ++i)
+      problem.data.samples.points.push_back({0.05 + 0.1 * i, 0, 0});
+    const DiscreteProblem discrete(problem);
+    const Problem &completed = discrete.problem();
+    EXPECT_EQ(completed.model.response.meaning, ResponseValues::weights);
+    ASSERT_EQ(completed.mesh.whole_domain.size(), 1U);
+    EXPECT_NEAR(completed.mesh.whole_domain[0].lower, -0.3, 1e-12);
+    EXPECT_EQ(completed.mesh.whole_domain[0].upper, 2);
+
+    Coefficients x(discrete.forward_operator().domain().size());
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] = std::sin(i * i);
+    const std::vector<double> nodes = discrete.nodal_values_with_margin(x).values;
+    EXPECT_EQ(discrete.nodal_values(x).values, std::vector(nodes.begin() + 3, nodes.end()));
+    const auto mean = [&](const std::size_t cell) { return (nodes[cell] + nodes[cell + 1]) / 2; };
+    // Completing it again changes nothing.
+    for (const DiscreteProblem &same : {discrete, DiscreteProblem(completed)})
+    {
+      Coefficients y(20);
+      same.forward_operator().apply(y, x);
+      for (std::size_t i = 0; i < y.size(); ++i)
+        EXPECT_NEAR(y[i], 0.5 * mean(i + 3) + 0.3 * mean(i + 2) + 0.2 * mean(i), 1e-9) << i;
+    }
+    EXPECT_THROW(pixel_kernel({{0, 0, 0}, {0.15, 0, 0}}, {1, 1}, {0.1}), InvalidInput);
+  }
+
   TEST(Problem, ContradictionsAreRefused)
   {
     EXPECT_THROW(test_problem("philips"), InvalidInput);
@@ -183,6 +219,8 @@ namespace wellposed
         },
         [](Problem &p) { p.mesh.cells = {0}; },
         [](Problem &p) { p.mesh.refinements = 1; },
+        [](Problem &p) { p.mesh.border = Border::continues; },
+        [](Problem &p) { p.model.response.values = {1}; },
         [](Problem &p) { p.mesh.inner_product = InnerProduct::euclidean; },
         [](Problem &p) { p.model.type = OperatorType::radon; },
         [](Problem &p) { p.exact_solution = Field("t2"); },

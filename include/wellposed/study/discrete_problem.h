@@ -46,7 +46,7 @@ namespace wellposed
   {
     Coefficients x;
     Report report;
-    /** ‖x̂ − x‖ in L², if there is an exact solution. */
+    /** ‖x̂ − x‖ in L² on the window, if there is an exact solution. */
     std::optional<double> error;
     /** ‖x̂ − x‖/‖x̂‖, unless x̂ is zero. */
     std::optional<double> relative_error;
@@ -100,14 +100,22 @@ namespace wellposed
     /**
      * Unless @p options say otherwise, the noise is the problem's, and the Sobolev norms of the
      * prior are those of the exact solution. The bound's assumptions then say so, and x is not
-     * held to them.
+     * held to them. Where x goes on beyond the window, the exact solution gives no prior.
      */
     ProblemSolution solve(const ProblemOptions &options = {}, const Observer &observer = {}) const;
 
-    /** The same on all ranks, and with the nodes of a zero boundary. */
+    /** On the window. The same on all ranks, and with the nodes of a zero boundary. */
     NodalValues nodal_values(const Coefficients &x) const;
 
-    /** What this returns writes the cells of this rank as a VTU file, and is not collective. */
+    /** The same on Problem::Mesh::whole_domain, where x goes on beyond the window. */
+    NodalValues nodal_values_with_margin(const Coefficients &x) const;
+
+    /** At the centres of pixels that fill a domain of two sides, top row first, on all ranks. */
+    std::vector<double> pixel_values(const Coefficients &x, std::size_t width,
+                                     std::size_t height) const;
+
+    /** What this returns writes this rank's cells of the window as a VTU file, and is not
+     * collective. */
     std::function<void(std::ostream &)> vtu_writer(const Coefficients &x) const;
 
     /** The same with the fields `lower` and `upper`, if the @p solution has a band. */

@@ -61,6 +61,42 @@ namespace wellposed
    */
   using Boundary = std::variant<BoundaryPart, std::vector<unsigned int>>;
 
+  /** What x does beyond the domain of a convolution with measured data. */
+  enum class Border
+  {
+    /** It goes on, except where the data say that it ends. With a given domain, it is zero. */
+    automatic,
+    continues,
+    zero
+  };
+
+  enum class ResponseValues
+  {
+    /** By their sum and their spacing; docs/files.md has the rules. */
+    automatic,
+    /** Each is the integral of the kernel over a pixel, as in pixel_kernel(). */
+    weights,
+    /** Values of the kernel, as in tabulated_kernel(). */
+    samples,
+    /** Weights, once they are divided by their sum. */
+    normalized
+  };
+
+  /** The measured kernel of a convolution, such as a point spread function. */
+  struct Response
+  {
+    std::vector<double> values;
+    /** For a table: s − t of each value, with `dimension` coordinates. */
+    std::vector<std::array<double, 3>> offsets;
+    unsigned int dimension = 1;
+    /**
+     * For an image, in place of the offsets: the values in a row, top row first. Its pixels are
+     * those of the data, and s = t is at column width/2 and row height/2, counted from 0.
+     */
+    std::size_t width = 0;
+    ResponseValues meaning = ResponseValues::automatic;
+  };
+
   /**
    * An equation A x = y before discretization, in any dimension. DiscreteProblem turns it into
    * spaces, operator and data, and run_study() does so on many meshes.
@@ -101,6 +137,9 @@ namespace wellposed
       std::optional<FanBeam> fan;
       /** The offset at which the axis of rotation appears. If empty, it is found from the data. */
       std::optional<double> rotation_centre = 0.;
+
+      /** In place of the formula. Completion makes it the `kernel`, and keeps only its meaning. */
+      Response response = {};
     } model;
 
     struct Mesh
@@ -118,6 +157,14 @@ namespace wellposed
       InnerProduct inner_product = InnerProduct::mass;
       /** Where x is known to vanish. The nodes there are no unknowns. */
       Boundary zero_boundary = BoundaryPart::none;
+
+      Border border = Border::automatic;
+      /**
+       * The domain with the margin on which x goes on; empty if there is none. It follows from
+       * `border` unless it is given. `domain` and `cells` are then those of the window, which the
+       * results show.
+       */
+      Box whole_domain = {};
     } mesh;
 
     struct Data
