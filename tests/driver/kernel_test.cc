@@ -36,10 +36,10 @@ namespace driver_test
               "solver/rule=fixed", "solver/alpha=1e-6", "solver/bound=false"});
       return csv("out/solution.csv").at("x");
     };
-    for (const std::string u : {"(s*t)", "(9*(s - t))"})
-      EXPECT_LT(relative_difference(solution("(1 - cos" + u + ")/" + u + "^2"),
-                                    solution("sinc(" + u + "/2)^2/2")),
-                1e-6)
-          << u;
+    EXPECT_LT(relative_difference(solution("(1 - cos(s*t))/(s*t)^2"), solution("sinc(s*t/2)^2/2")),
+              1e-6);
+    EXPECT_LT(relative_difference(solution("(1 - cos(9*(s - t)))/(9*(s - t))^2"),
+                                  solution("sinc(4.5*(s - t))^2/2")),
+              1e-6);
   }
 } // namespace driver_test

@@ -108,6 +108,7 @@ namespace wellposed::internal::integral
         columns[c] = &B(first, j + std::min(c, width - 1));
       Lanes sums[tile_columns][tile_lanes] = {};
       for (Eigen::Index k = 0; k < depth; ++k)
+      {
 #pragma GCC unroll 4
         for (Eigen::Index c = 0; c < tile_columns; ++c)
 #pragma GCC unroll 3
@@ -117,6 +118,7 @@ namespace wellposed::internal::integral
             std::memcpy(&entries, packed + k * tile_rows + l * n_lanes, sizeof(Lanes));
             sums[c][l] += columns[c][k] * entries;
           }
+      }
 #pragma GCC unroll 4
       for (Eigen::Index c = 0; c < tile_columns; ++c)
 #pragma GCC unroll 3
