@@ -1,11 +1,12 @@
 #include "data_files.h"
 
+#include "columns.h"
+#include "response_file.h"
 #include "values.h"
 
+#include <wellposed/io/image.h>
 #include <wellposed/io/matrix_file.h>
-#include <wellposed/io/table.h>
 #include <wellposed/io/text_file.h>
-#include <wellposed/operators/tabulated_kernel.h>
 
 #include <algorithm>
 #include <set>
@@ -15,15 +16,18 @@ namespace wellposed::driver
 {
   namespace
   {
-    /** The number of coordinates of s that the keys imply. */
-    std::size_t expected_dimension(const Problem &problem)
+    /** The number of coordinates of s that the keys imply, if they do. */
+    std::optional<std::size_t> expected_dimension(const Problem &problem)
     {
       if (problem.model.type == OperatorType::radon)
         return 2;
       if (!problem.data.domain.empty())
         return problem.data.domain.size();
-      if (problem.model.kernel)
-        return problem.model.kernel->s_dimension();
+      if (const Response &response = problem.model.response; !response.values.empty())
+        return response.dimension;
+      if (problem.model.type == OperatorType::convolution && problem.model.formula.empty() &&
+          problem.mesh.domain.empty())
+        return {};
       if (problem.model.formula.empty())
         return std::max<std::size_t>(problem.mesh.domain.size(), 1);
       const Formula kernel = any_kernel_formula(problem.model.formula);
@@ -33,30 +37,6 @@ namespace wellposed::driver
                                    : kernel.uses("s2") ? 2
                                                        : 1,
                                    problem.mesh.domain.size());
-    }
-
-    std::vector<std::size_t> first_columns(std::vector<std::size_t> columns,
-                                           const std::size_t count, const std::string &section)
-    {
-      if (columns.size() < count)
-        throw InvalidInput(
-            "The table has " + std::to_string(columns.size()) +
-            " column(s) of numbers, but needs " + std::to_string(count - 1) +
-            " for the coordinates and one for the value. Add them, or name them in " + section +
-            "/columns.");
-      columns.resize(count);
-      return columns;
-    }
-
-    std::vector<std::size_t> named_columns(const Input &input, const std::string &key,
-                                           const Table &table, const std::size_t fewest)
-    {
-      const std::string list = input.text(key);
-      std::vector<std::size_t> columns = in_name_of(key, [&] { return table.find_columns(list); });
-      if (columns.size() < fewest || columns.size() > 4)
-        throw InvalidInput(key + " = " + list + " names " + std::to_string(columns.size()) +
-                           " column(s). Name one to three coordinates, and then the value.");
-      return columns;
     }
 
     std::vector<std::size_t> sample_columns(const Input &input, const Table &table,
@@ -70,25 +50,13 @@ namespace wellposed::driver
       columns.erase(std::remove(columns.begin(), columns.end(), deviation_column), columns.end());
       if (is_matrix && columns.size() == 1)
         return columns;
-      const std::size_t dimension = expected_dimension(problem);
+      const std::optional<std::size_t> expected = expected_dimension(problem);
+      const std::size_t dimension = expected ? *expected : grid_dimension(table);
       if (!is_matrix && dimension == 2 && columns.size() > 7 && table.headers().empty())
         throw InvalidInput("The table has " + std::to_string(columns.size()) +
                            " columns and no header. Set data/layout = image if it is one, or else "
                            "name the coordinates and the value in data/columns.");
       return first_columns(columns, dimension + 1, "data");
-    }
-
-    /** Of all @p columns but the last, which holds the value. */
-    std::vector<Field::Point> points_in(const Table &table, const std::vector<std::size_t> &columns)
-    {
-      std::vector<Field::Point> points(columns.size() > 1 ? table.n_rows() : 0);
-      for (std::size_t d = 0; d + 1 < columns.size(); ++d)
-      {
-        const std::vector<double> coordinates = table.column(columns[d]);
-        for (std::size_t row = 0; row < points.size(); ++row)
-          points[row][d] = coordinates[row];
-      }
-      return points;
     }
 
     std::vector<double> deviations_in(const Table &table, const std::size_t column,
@@ -166,11 +134,9 @@ namespace wellposed::driver
     }
 
     /** With no domain given, a pixel is the unit of length. */
-    void read_image(const Table &table, Job &job)
+    void place_pixels(const std::size_t width, const std::size_t height, Job &job)
     {
       Problem::Data &data = job.problem.data;
-      const std::size_t width = table.numeric_columns().size();
-      const std::size_t height = table.n_rows();
       if (data.domain.empty())
         data.domain = job.problem.mesh.domain;
       if (data.domain.empty())
@@ -184,13 +150,34 @@ namespace wellposed::driver
         return side.lower +
                side.length() * (static_cast<double>(pixel) + 0.5) / static_cast<double>(count);
       };
-      data.values = table.grid();
       data.samples.dimension = 2;
       for (std::size_t row = height; row-- > 0;)
         for (std::size_t column = 0; column < width; ++column)
           data.samples.points.push_back(
               {centre(data.domain[0], column, width), centre(data.domain[1], row, height), 0});
-      job.facts.emplace_back("data", table.describe());
+    }
+
+    void place_rays(const std::size_t width, const std::size_t height, SinogramLayout &layout)
+    {
+      if (layout.angle_step == 0 || layout.detector_step == 0)
+        throw InvalidInput(
+            "A sinogram does not tell its geometry. Set radon/angle step and "
+            "radon/detector step, or name the angle, the offset and the value in data/columns.");
+      layout.n_angles = height;
+      layout.n_detectors = width;
+    }
+
+    /** As the pixels of an image, the rays of a sinogram, or the rows of a matrix. */
+    void take_grid(Image grid, Job &job)
+    {
+      Problem &problem = job.problem;
+      if (problem.model.type == OperatorType::radon)
+        place_rays(grid.width, grid.height, problem.model.sinogram);
+      else if (problem.model.type != OperatorType::matrix)
+        place_pixels(grid.width, grid.height, job);
+      problem.data.values = std::move(grid.values);
+      job.facts.emplace_back("data", grid.description);
+      job.warnings.insert(job.warnings.end(), grid.warnings.begin(), grid.warnings.end());
     }
 
     /** A row for each ray, as in fit.csv: the angles repeat, and no scanner has so few detectors.
@@ -206,28 +193,16 @@ namespace wellposed::driver
              2 * std::set(angles.begin(), angles.end()).size() <= angles.size();
     }
 
-    void read_sinogram(const Input &input, const Table &table, Job &job)
+    void read_rays(const Input &input, const Table &table, Job &job)
     {
-      SinogramLayout &layout = job.problem.model.sinogram;
-      if (input.has("data/columns") || lists_rays(table))
-      {
-        if (layout.angle_step != 0 || layout.detector_step != 0)
-          job.facts.emplace_back("left out",
-                                 "the steps of radon: the table has its own angles and offsets");
-        read_samples(input, table, job);
-        if (job.problem.data.samples.dimension != 2)
-          throw InvalidInput("A ray has two coordinates. Name the angle, the offset and the value "
-                             "in data/columns.");
-        return;
-      }
-      if (layout.angle_step == 0 || layout.detector_step == 0)
-        throw InvalidInput(
-            "A sinogram does not tell its geometry. Set radon/angle step and "
-            "radon/detector step, or name the angle, the offset and the value in data/columns.");
-      layout.n_angles = table.n_rows();
-      layout.n_detectors = table.numeric_columns().size();
-      job.problem.data.values = table.grid();
-      job.facts.emplace_back("data", table.describe());
+      const SinogramLayout &layout = job.problem.model.sinogram;
+      if (layout.angle_step != 0 || layout.detector_step != 0)
+        job.facts.emplace_back("left out",
+                               "the steps of radon: the table has its own angles and offsets");
+      read_samples(input, table, job);
+      if (job.problem.data.samples.dimension != 2)
+        throw InvalidInput("A ray has two coordinates. Name the angle, the offset and the value "
+                           "in data/columns.");
     }
 
     /** Every layout keeps the values in the order of the file, so nothing is permuted. */
@@ -243,19 +218,6 @@ namespace wellposed::driver
                            "sample, use data/deviation column.");
       job.options.noise = Noise::covariance(std::move(matrix));
       job.facts.emplace_back("covariance", shape + " from " + file.filename().string());
-    }
-
-    void read_response(const Input &input, const Table &table, Job &job)
-    {
-      const std::vector<std::size_t> columns =
-          input.has("operator/columns")
-              ? named_columns(input, "operator/columns", table, 2)
-              : first_columns(table.numeric_columns(), expected_dimension(job.problem) + 1,
-                              "operator");
-      job.problem.model.kernel =
-          tabulated_kernel(points_in(table, columns), table.column(columns.back()),
-                           static_cast<unsigned int>(columns.size() - 1));
-      job.facts.emplace_back("response", table.describe(columns));
     }
 
     /** The other lines of the file become blank, so that messages count as an editor does. */
@@ -282,43 +244,74 @@ namespace wellposed::driver
                            ", but the file has " + std::to_string(number) + ". Correct it.");
       return {kept, file};
     }
+
+    void read_data_table(const Input &input, const Table &table, Job &job)
+    {
+      const Problem::Model &model = job.problem.model;
+      if (model.type == OperatorType::radon)
+      {
+        if (input.has("data/columns") || lists_rays(table))
+          return read_rays(input, table, job);
+      }
+      else if (model.type != OperatorType::matrix && input.text("data/layout") == "image")
+        job.image = {table.numeric_columns().size(), table.n_rows(), {}};
+      else if (model.matrix.n_rows <= 1 || table.n_rows() > 1 || input.has("data/columns") ||
+               input.has("data/deviation column"))
+        return read_samples(input, table, job);
+      take_grid(
+          {table.numeric_columns().size(), table.n_rows(), table.grid(), {}, table.describe()},
+          job);
+    }
+
+    void read_data(const Input &input, Job &job)
+    {
+      const std::string file = input.text("data/file");
+      if (!is_image_file(file))
+        return read_data_table(input, read_lines(file, input.integers("data/lines")), job);
+      // The layout goes without saying, but may be said.
+      input.text("data/layout");
+      Image image = read_image(file);
+      job.image = {image.width, image.height, image.bits};
+      take_grid(std::move(image), job);
+    }
+
+    void read_operator_matrix(const std::filesystem::path &file, Job &job)
+    {
+      const StoredMatrix &matrix = job.problem.model.matrix = read_matrix(file);
+      job.facts.emplace_back("matrix", std::to_string(matrix.n_rows) + " × " +
+                                           std::to_string(matrix.n_columns) + " from " +
+                                           file.filename().string());
+    }
   } // namespace
 
-  void read_operator_file(const Input &input, Job &job)
+  void read_files(const Input &input, Job &job)
   {
-    const std::filesystem::path file = input.text("operator/file");
-    StoredMatrix &matrix = job.problem.model.matrix;
-    if (job.problem.model.type == OperatorType::convolution)
-      return in_name_of("operator/file", [&] { read_response(input, read_table(file), job); });
-    matrix = in_name_of("operator/file", [&] { return read_matrix(file); });
-    job.facts.emplace_back("matrix", std::to_string(matrix.n_rows) + " × " +
-                                         std::to_string(matrix.n_columns) + " from " +
-                                         file.filename().string());
-  }
+    const Problem &problem = job.problem;
+    const auto read = [&](const std::string &key, const std::function<void()> &reader)
+    {
+      if (input.has(key))
+        in_name_of(key, reader);
+    };
+    if (problem.model.type == OperatorType::matrix)
+      read("operator/file", [&] { read_operator_matrix(input.text("operator/file"), job); });
 
-  void read_data_file(const Input &input, Job &job)
-  {
-    const std::string file = input.text("data/file");
-    const Table table =
-        in_name_of("data/file", [&] { return read_lines(file, input.integers("data/lines")); });
-    in_name_of("data/file",
-               [&]
-               {
-                 if (job.problem.model.type == OperatorType::radon)
-                   read_sinogram(input, table, job);
-                 else if (job.problem.model.type != OperatorType::matrix &&
-                          input.text("data/layout") == "image")
-                   read_image(table, job);
-                 else if (job.problem.model.matrix.n_rows > 1 && table.n_rows() == 1 &&
-                          !input.has("data/columns") && !input.has("data/deviation column"))
-                 {
-                   job.problem.data.values = table.grid();
-                   job.facts.emplace_back("data", table.describe());
-                 }
-                 else
-                   read_samples(input, table, job);
-               });
-    if (const std::string key = "noise/covariance file"; input.has(key))
-      in_name_of(key, [&] { read_covariance(input.text(key), job); });
+    // Named columns of a response tell the dimension of the data. Otherwise the data tell its own.
+    const bool is_convolution = problem.model.type == OperatorType::convolution;
+    const bool response_leads = input.has("operator/columns") || !input.has("data/file");
+    if (is_convolution && response_leads)
+      read("operator/file", [&] { read_response(input, expected_dimension(problem), job); });
+    const auto n_facts = static_cast<std::ptrdiff_t>(job.facts.size());
+    read("data/file", [&] { read_data(input, job); });
+    if (is_convolution && !response_leads)
+      read("operator/file",
+           [&]
+           {
+             read_response(input, problem.data.samples.dimension, job);
+             // The summary has the operator before the data.
+             std::rotate(job.facts.begin() + n_facts, job.facts.end() - 1, job.facts.end());
+           });
+
+    if (const std::string key = "noise/covariance file"; input.has("data/file"))
+      read(key, [&] { read_covariance(input.text(key), job); });
   }
 } // namespace wellposed::driver

@@ -88,6 +88,20 @@ namespace wellposed::driver
       model.tolerance = input.number("operator/tolerance");
     }
 
+    /** An offset of the data can be told from a level of x only if x ends. */
+    Border read_border(const Input &input, const std::vector<Field> &baselines)
+    {
+      const auto is_constant = [](const Field &f)
+      {
+        const std::array names = {"s", "s1", "s2", "s3"};
+        return std::none_of(names.begin(), names.end(),
+                            [&](const char *name) { return f.formula()->uses(name); });
+      };
+      const bool has_offset = std::any_of(baselines.begin(), baselines.end(), is_constant);
+      return input.choice<Border>("mesh/border", {has_offset ? Border::zero : Border::automatic,
+                                                  Border::continues, Border::zero});
+    }
+
     void read_operator(const Input &input, Job &job)
     {
       Problem::Model &model = job.problem.model;
@@ -118,9 +132,8 @@ namespace wellposed::driver
           "operator",
           (model.type == OperatorType::volterra ? "volterra" : input.text("operator/type")) +
               (model.formula.empty() ? "" : ", " + model.formula));
-      if (input.has("operator/file") &&
-          (model.type == OperatorType::convolution || model.type == OperatorType::matrix))
-        read_operator_file(input, job);
+      if (model.type == OperatorType::convolution && input.has("data/file"))
+        job.problem.mesh.border = read_border(input, job.options.baselines);
     }
 
     void read_made_data(const Input &input, Problem &problem)
@@ -250,6 +263,24 @@ namespace wellposed::driver
         parts.push_back(std::to_string(count));
       return joined(parts, " × ");
     }
+
+    std::string response_text(const Response &response)
+    {
+      if (response.meaning == ResponseValues::samples)
+        return "samples of a function; see operator/values";
+      return std::string("weights of pixels") +
+             (response.meaning == ResponseValues::normalized ? ", divided by their sum" : "") +
+             "; see operator/values";
+    }
+
+    std::string border_text(const Problem::Mesh &mesh)
+    {
+      if (mesh.whole_domain.empty())
+        return "x is zero beyond the mesh; see mesh/border";
+      return "x goes on over " + box_text(mesh.whole_domain) +
+             ". Unknowns, norms and bound count that margin; the results and the true error are "
+             "for the mesh above. See mesh/border";
+    }
   } // namespace
 
   Job read_job(const Input &input)
@@ -266,9 +297,8 @@ namespace wellposed::driver
       problem.exact_solution = field(input, "exact/solution");
     read_mesh(input, problem.mesh);
     read_operator(input, job);
-    if (input.has("data/file"))
-      read_data_file(input, job);
-    else
+    read_files(input, job);
+    if (!input.has("data/file"))
       read_made_data(input, problem);
     problem.data.noise = job.options.noise;
 
@@ -295,6 +325,10 @@ namespace wellposed::driver
     else if (!mesh.domain.empty())
       facts.emplace_back("mesh", counts_text(mesh.cells) + " cells on " + box_text(mesh.domain) +
                                      ", " + (mesh.element.empty() ? "FE_Q(1)" : mesh.element));
+    if (problem.model.type == OperatorType::convolution && !problem.data.values.empty())
+      facts.emplace_back("border", border_text(mesh));
+    if (problem.model.response.meaning != ResponseValues::automatic)
+      facts.emplace_back("kernel", response_text(problem.model.response));
     if (problem.model.rotation_centre != 0.)
       facts.emplace_back("centre", "the axis of rotation is at the offset " +
                                        number_text(*problem.model.rotation_centre));

@@ -11,6 +11,15 @@ namespace wellposed::driver
   /** Names and values that tell the user what a run worked on. */
   using Facts = std::vector<std::pair<std::string, std::string>>;
 
+  /** Of data that are an image, or a sinogram in an image file. */
+  struct ImageFormat
+  {
+    std::size_t width = 0;
+    std::size_t height = 0;
+    /** As Image::bits. */
+    std::optional<unsigned int> bits;
+  };
+
   /** What the keys ask for, with all their files read. */
   struct Job
   {
@@ -23,11 +32,12 @@ namespace wellposed::driver
     Facts facts;
     /** About guesses at the input. They join those of the report. */
     std::vector<std::string> warnings;
+    std::optional<ImageFormat> image;
   };
 
   /** Asks for every key outside the section `study` that has an effect. Throws InvalidInput. */
   Job read_job(const Input &input);
 
-  /** The mesh, the made data and the exact solution of a completed @p problem. */
+  /** The mesh, its border, the response and the made data of a completed @p problem. */
   Facts describe(const Problem &problem);
 } // namespace wellposed::driver

@@ -72,12 +72,20 @@ namespace wellposed::driver
            "on s - t alone.",
            integral},
           {"operator/file", "", path,
-           "For a convolution a table of offset s - t and value, zero outside it. For a matrix a "
-           "Matrix Market file or a dense table.",
+           "For a convolution a table of offset s - t and value, or the image of a point as PNG, "
+           "TIFF or a grid of numbers. For a matrix a Matrix Market file or a dense table.",
            "with operator/type = convolution or matrix"},
           {"operator/columns", "", text,
            "The columns of the offsets and then the value, by header or counted from 1. By default "
            "the first ones.",
+           "with the operator/file of a convolution, if that is a table of offsets"},
+          {"operator/layout", "auto", choice({"auto", "columns", "image"}),
+           "Whether that table has a row for each offset, or is an image with the pixels of the "
+           "data, top row first.",
+           "with the operator/file of a convolution"},
+          {"operator/values", "auto", choice({"auto", "weights", "samples", "normalized"}),
+           "Whether its values are the weights of pixels, samples of a function, or weights that "
+           "are to be divided by their sum. With auto, their sum and their spacing decide.",
            "with the operator/file of a convolution"},
           {"operator/method", "galerkin", choice({"galerkin", "nystroem"}),
            "How the integral becomes a matrix. Nystroem's method takes nodes and weights from the "
@@ -130,10 +138,15 @@ namespace wellposed::driver
            "Where x is known to vanish: the whole boundary, an end of an interval, or a list of "
            "boundary ids. The sides of a box have the ids 0 and 1 in t1, 2 and 3 in t2, and 4 and "
            "5 in t3."},
+          {"mesh/border", "auto", choice({"auto", "continues", "zero"}),
+           "What x does beyond the domain. With auto it goes on, except where the data say that it "
+           "ends; but it is zero with a given mesh/domain, or a constant in data/baseline.",
+           "with operator/type = convolution and a data/file"},
 
           {"data/file", "", path,
-           "A table of samples of y, or a sinogram. Without it the data are made from the exact "
-           "solution."},
+           "A table of samples of y, or an image or a sinogram, which may be PNG or TIFF. Without "
+           "it "
+           "the data are made from the exact solution."},
           {"data/layout", "columns", choice({"columns", "image"}),
            "Whether the table has a row for each sample, or is an image: the values at the centres "
            "of pixels that fill the domain, top row first.",
@@ -141,7 +154,7 @@ namespace wellposed::driver
           {"data/lines", "", list(integer(1)),
            "The first and the last line of data/file to read, counted from 1, for a file with "
            "several tables. One number reads to the end.",
-           "with a data/file"},
+           "with a data/file of text"},
           {"data/columns", "", text,
            "The columns of the coordinates and then the value, by header or counted from 1. By "
            "default the first ones.",

@@ -1,4 +1,5 @@
 #include "run.h"
+#include "solution_image.h"
 #include "values.h"
 
 #include <wellposed/io/csv.h>
@@ -39,12 +40,14 @@ namespace wellposed::driver
     }
 
     /** The coordinates of the nodes, and a column for each of the named @p functions. */
-    std::vector<Column> nodal_table(const DiscreteProblem &problem, std::vector<Column> functions)
+    std::vector<Column> nodal_table(
+        const DiscreteProblem &problem, std::vector<Column> functions,
+        const decltype(&DiscreteProblem::nodal_values) values_of = &DiscreteProblem::nodal_values)
     {
       std::vector<std::vector<double>> coordinates;
       for (Column &function : functions)
       {
-        DiscreteProblem::NodalValues nodes = problem.nodal_values(function.values);
+        DiscreteProblem::NodalValues nodes = (problem.*values_of)(function.values);
         coordinates = std::move(nodes.coordinates);
         function.values = std::move(nodes.values);
       }
@@ -131,6 +134,9 @@ namespace wellposed::driver
       if (const auto &bars = solution.error_bars)
         details.error_bars = {bars->lower, bars->upper, {}};
       details.quantity_names = split_at(run.input.text("quantity/weights"), ';');
+      if (const Problem::Mesh &mesh = problem.problem().mesh; !mesh.whole_domain.empty())
+        for (const Interval &side : mesh.domain)
+          details.window.push_back({side.lower, side.upper});
       const HtmlPage page = html_report(problem.forward_operator(), solution.x, problem.data(),
                                         solution.report, details);
       run.write("report.html", [&](std::ostream &out) { page.write(out); });
@@ -139,6 +145,11 @@ namespace wellposed::driver
     void write_results(Run &run, const DiscreteProblem &problem, const ProblemSolution &solution)
     {
       write_table(run, "solution.csv", nodal_table(problem, {{"x", solution.x}}));
+      if (!problem.problem().mesh.whole_domain.empty())
+        write_table(
+            run, "solution_with_margin.csv",
+            nodal_table(problem, {{"x", solution.x}}, &DiscreteProblem::nodal_values_with_margin));
+      write_images(run, problem, solution.x);
       if (solution.error_bars)
         write_error_bars(run, problem, *solution.error_bars);
       if (!problem.problem().data.samples.points.empty())
@@ -181,7 +192,8 @@ namespace wellposed::driver
   {
     Run run(line,
             {"solution.csv", "solution.vtu", "solution.#.vtu", "solution.pvtu", "fit.csv",
-             "band.csv", "posterior_samples.csv", "report.json", "report.html"},
+             "band.csv", "posterior_samples.csv", "solution_with_margin.csv", "solution_image.tif",
+             "solution_image.png", "report.json", "report.html"},
             ranks);
     set_aside_study_keys(line, run);
 

@@ -141,7 +141,7 @@ namespace driver_test
                            "solver/alpha=0.1", "solver/steps=16"};
     expect_refusal(solve(blur + Settings{"data/file=image.csv"}), {"data/layout = image"});
     solved(blur + Settings{"data/file=image.csv", "data/layout=image"}, "image");
-    solved(blur + Settings{"data/file=list.txt", "mesh/domain=0, 8; 0, 2"}, "list");
+    solved(blur + Settings{"data/file=list.txt", "data/domain=0, 8; 0, 2"}, "list");
     for (const auto &[name, column] : csv("list/solution.csv"))
       EXPECT_LT(relative_difference(csv("image/solution.csv").at(name), column), 1e-8) << name;
   }

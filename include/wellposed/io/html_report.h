@@ -27,6 +27,8 @@ namespace wellposed
     std::optional<ErrorBars<Coefficients>> error_bars = {};
     /** What to call each of Report::quantities. */
     std::vector<std::string> quantity_names = {};
+    /** The two ends, in each coordinate, of the cells on which x is drawn. Empty for all cells. */
+    std::vector<std::array<double, 2>> window = {};
   };
 
   /**

@@ -303,6 +303,33 @@ namespace wellposed::internal
       return drawing;
     }
 
+    CellTable cells_within(const CellTable &all, const std::vector<std::array<double, 2>> &window)
+    {
+      CellTable kept = all;
+      kept.n_cells = 0;
+      for (std::size_t cell = 0; cell < all.n_cells; ++cell)
+      {
+        const fe::Box box = fe::bounding_box(all, cell);
+        bool is_within = true;
+        for (std::size_t d = 0; d < std::min<std::size_t>(window.size(), all.spacedim); ++d)
+        {
+          const double centre = (box.lower[d] + box.upper[d]) / 2;
+          is_within = is_within && centre >= window[d][0] && centre <= window[d][1];
+        }
+        if (!is_within)
+          continue;
+        std::copy_n(&all.nodes[cell * all.geometry.size], all.geometry.size,
+                    &kept.nodes[kept.n_cells * all.geometry.size]);
+        std::copy_n(&all.dofs[cell * all.element.size], all.element.size,
+                    &kept.dofs[kept.n_cells++ * all.element.size]);
+      }
+      if (kept.n_cells == 0)
+        return all;
+      kept.nodes.resize(kept.n_cells * all.geometry.size);
+      kept.dofs.resize(kept.n_cells * all.element.size);
+      return kept;
+    }
+
     const CellTable *scalar_cells(const HilbertSpace &space)
     {
       try
@@ -318,13 +345,15 @@ namespace wellposed::internal
     }
   } // namespace
 
-  Drawing draw(const HilbertSpace &space, const std::vector<Coefficients> &elements)
+  Drawing draw(const HilbertSpace &space, const std::vector<Coefficients> &elements,
+               const std::vector<std::array<double, 2>> &window)
   {
     WholeVectors values;
     for (const Coefficients &element : elements)
       values.push_back(space.communicator().all_gather(element));
     if (const CellTable *cells = scalar_cells(space))
-      return MeshPainter(*cells, std::move(values)).paint();
+      return window.empty() ? MeshPainter(*cells, std::move(values)).paint()
+                            : MeshPainter(cells_within(*cells, window), std::move(values)).paint();
     if (const auto *sampled = dynamic_cast<const SampleSpace *>(&space))
       return sampled->samples().dimension == 1 ? draw_sorted_samples(sampled->samples(), values)
                                                : draw_sample_map(sampled->samples(), values);

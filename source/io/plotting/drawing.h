@@ -32,6 +32,10 @@ namespace wellposed::internal
     std::string view;
   };
 
-  /** Collective. A slice through a volume meets the largest value of the first element. */
-  Drawing draw(const HilbertSpace &space, const std::vector<Coefficients> &elements);
+  /**
+   * Collective. A slice through a volume meets the largest value of the first element. Of a mesh,
+   * only the cells are drawn whose centres lie in the @p window, if that holds any.
+   */
+  Drawing draw(const HilbertSpace &space, const std::vector<Coefficients> &elements,
+               const std::vector<std::array<double, 2>> &window = {});
 } // namespace wellposed::internal

@@ -349,7 +349,7 @@ namespace wellposed
     A.apply(fit, x);
     if (const auto &baseline = details.fitted_baseline)
       std::transform(fit.begin(), fit.end(), baseline->begin(), fit.begin(), std::plus<>());
-    const Drawing solution = internal::draw(A.domain(), drawn);
+    const Drawing solution = internal::draw(A.domain(), drawn, details.window);
     const Drawing data = internal::draw(A.range(), {y, fit});
 
     HtmlPage page(details.title,
