@@ -4,6 +4,7 @@
 // An argument may name a table whose column "hybrid_lsqr" has that method's error for each row.
 
 #include "error_bars.h"
+#include "jumps.h"
 
 #include <wellposed/io/table.h>
 
@@ -47,6 +48,30 @@ namespace
     if (row > 0)
       std::cout << "\nGeometric mean of the error over hybrid_lsqr's: "
                 << std::exp(sum_of_logs / static_cast<double>(row)) << '\n';
+  }
+
+  void print_jumps()
+  {
+    using accuracy::JumpErrors;
+    std::cout << "\n| solution and kernel | noise | least error | `total-variation` | defaults |\n|---|---|---|---|---|\n";
+    std::vector<JumpErrors> all;
+    for (const auto &[name, problem] : accuracy::jump_problems())
+      for (const double noise : {1e-2, 1e-3})
+      {
+        std::vector<JumpErrors> own;
+        std::vector<double> least;
+        for (unsigned int seed = 1; seed <= 3; ++seed)
+        {
+          own.push_back(accuracy::jump_errors(accuracy::on_boxes(problem, noise, seed)));
+          least.push_back(own.back().least);
+        }
+        all.insert(all.end(), own.begin(), own.end());
+        std::cout << "| " << name << " | " << noise << " | " << accuracy::median(least) << " | " << std::setprecision(3)
+                  << mean_over_least(own, &JumpErrors::total_variation) << " | "
+                  << mean_over_least(own, &JumpErrors::defaults) << " |" << std::setprecision(2) << std::endl;
+      }
+    std::cout << std::setprecision(3) << "| all | | | " << mean_over_least(all, &JumpErrors::total_variation) << " | "
+              << mean_over_least(all, &JumpErrors::defaults) << " |\n" << std::setprecision(2);
   }
 
   void print_real_noise()
@@ -100,6 +125,7 @@ try
     peer_errors = table.column(table.find_column("hybrid_lsqr"));
   }
   print_table(peer_errors);
+  print_jumps();
   print_real_noise();
 }
 catch (const std::exception &error)

@@ -3,7 +3,6 @@
 #include <wellposed/study/discrete_problem.h>
 
 #include <cmath>
-#include <numeric>
 
 // Problems whose solutions jump, and the least error that total variation can have on them.
 
@@ -69,5 +68,14 @@ namespace accuracy
       least = std::min(least, problem.solve(options).relative_error.value());
     }
     return {least, chosen.relative_error.value(), defaults};
+  }
+
+  /** The geometric mean of one of the errors over the least. */
+  inline double mean_over_least(const std::vector<JumpErrors> &all, double JumpErrors::*error)
+  {
+    double sum = 0;
+    for (const JumpErrors &errors : all)
+      sum += std::log(errors.*error / errors.least);
+    return std::exp(sum / static_cast<double>(all.size()));
   }
 } // namespace accuracy

@@ -123,8 +123,9 @@ namespace wellposed::internal
 
       ConvexProblem posed_with(const Penalty type, const Constraint constraint)
       {
-        ConvexProblem problem =
-            posed(model.options.alpha ? holds_all_that_matters() : !reduced.is_high_rank);
+        // The rows that a complete reduction lacks hold less of an edge than of the noise.
+        const bool is_enough = reduced.ending == Ending::complete || !model.may_iterate();
+        ConvexProblem problem = posed(model.options.alpha ? holds_all_that_matters() : !reduced.is_high_rank && is_enough);
         problem.variation = model.variation(type);
         problem.constraint = constraint;
         return problem;

@@ -307,9 +307,7 @@ namespace wellposed::internal
       /** An image shows early, and each further step would cost the solves of all penalties. */
       bool shows_image(const Posterior &weighed) const
       {
-        constexpr Index least_steps = 20;
-        return own_steps() >= least_steps && !is_sparing() && affords_race() &&
-               is_image(*this, weighed, rule);
+        return !is_sparing() && affords_race() && is_image(*this, weighed, rule);
       }
 
       NoisyCandidates candidates{*this};

@@ -35,7 +35,10 @@ namespace wellposed::internal
 
       Index steps() const { return problem->steps(); }
       ReductionType type() const { return problem->type(); }
-      Index applications() const { return steps() * (type() == ReductionType::arnoldi ? 2 : 4); }
+      double applications() const
+      {
+        return static_cast<double>(steps()) * (type() == ReductionType::arnoldi ? 2 : 4);
+      }
 
       /** Gains stay level at first, and then fall ever faster, by a quarter or more each time. */
       double best_reachable_score() const
@@ -124,19 +127,19 @@ namespace wellposed::internal
 
     /**
      * No penalty gains more over another than that one has parameters. A runner that is many times
-     * as far behind a settled one, at no less cost, is not worth the wait.
+     * as far behind a settled one is not worth the wait. At less cost it may be further behind.
      */
     void drop_laggards(std::list<Runner> &runners)
     {
       constexpr double far_behind = 4;
       const Runner &leader = first_by(runners, std::mem_fn(&Runner::score));
+      const auto lags = [&](const Runner &runner)
+      {
+        const double lead = std::max(leader.applications() / runner.applications(), 1.);
+        return runner.score > leader.score + far_behind * lead * lead * leader.parameters;
+      };
       if (leader.ending)
-        runners.remove_if(
-            [&](const Runner &runner)
-            {
-              return runner.applications() >= leader.applications() &&
-                     runner.score > leader.score + far_behind * leader.parameters;
-            });
+        runners.remove_if([&](const Runner &runner) { return runner.steps() > 0 && lags(runner); });
     }
 
     /** Drops the runners that have lost. Where the memory does not hold the rest, one goes on. */

@@ -120,19 +120,29 @@ namespace driver_test
 
   TEST_F(Measured, TomographyAgreesWithTheSegmentation)
   {
-    solved({"operator/type=radon", "data/file=" + measurements + "tomography/sinogram.csv",
-            "radon/angle step=3", "radon/detector step=0.8", "radon/source distance=410.66",
-            "radon/detector distance=143.08", "mesh/domain=-37.9705, 37.9705; -37.9705, 37.9705",
-            "mesh/cells=128", "mesh/element=FE_DGQ(0)"});
-    const std::vector<double> pixels = csv("out/solution.csv").at("x");
-    const std::vector<double> mask =
-        wellposed::read_table(measurements + "tomography/mask.csv").grid();
-    ASSERT_EQ(pixels.size(), mask.size());
-    double agreement = 0;
-    for (std::size_t i = 0; i < mask.size(); ++i)
-      if ((pixels[(127 - i / 128) * 128 + i % 128] > 0.0175) == (mask[i] > 0.5))
-        agreement += 1. / 128 / 128;
-    EXPECT_GE(agreement, 0.99);
-    RecordProperty("agreement", std::to_string(agreement));
+    const std::vector<double> mask = wellposed::read_table(measurements + "tomography/mask.csv").grid();
+    const auto agreement = [&](const Settings &settings)
+    {
+      solved(settings + Settings{"operator/type=radon", "radon/detector step=0.8", "radon/source distance=410.66",
+              "radon/detector distance=143.08", "mesh/domain=-37.9705, 37.9705; -37.9705, 37.9705",
+              "mesh/cells=128", "mesh/element=FE_DGQ(0)"});
+      const std::vector<double> pixels = csv("out/solution.csv").at("x");
+      double share = 0;
+      for (std::size_t i = 0; i < mask.size(); ++i)
+        if ((pixels.at((127 - i / 128) * 128 + i % 128) > 0.0175) == (mask[i] > 0.5))
+          share += 1. / 128 / 128;
+      RecordProperty(settings.back(), std::to_string(share));
+      return share;
+    };
+    const std::string file = measurements + "tomography/sinogram.csv";
+    EXPECT_GE(agreement({"data/file=" + file, "radon/angle step=3"}), 0.99);
+
+    const std::vector<double> all = wellposed::read_table(file).grid();
+    std::vector<std::vector<double>> views;
+    for (std::ptrdiff_t k = 0; k < 120; k += 6)
+      views.emplace_back(all.begin() + 140 * k, all.begin() + 140 * (k + 1));
+    write("views.csv", table_text(views));
+    const Settings few = {"data/file=views.csv", "radon/angle step=18"};
+    EXPECT_GT(agreement(few + Settings{"solver/nonnegative=true", "solver/penalty=total-variation"}), agreement(few));
   }
 } // namespace driver_test

@@ -120,6 +120,7 @@ namespace wellposed::performance
     const auto &seconds = report.at("seconds");
     figures["converged"] = report.at("status") == "converged" ? 1 : 0;
     figures["steps"] = report.at("steps");
+    figures["applications"] = report.at("operator_applications");
     figures["assemble"] = seconds.at("assemble");
     figures["bound"] = seconds.at("bound");
     figures["solve"] = seconds.at("total").get<double>() - figures["bound"];

@@ -93,6 +93,7 @@ int main(int argc, char **argv)
   add_stored_matrices(suite);
   add_parallel_assembly(suite);
   add_simplices(suite);
+  add_imaging(suite);
   add_sensors(suite);
   add_noise(suite);
   add_growth(suite);

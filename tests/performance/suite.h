@@ -89,6 +89,9 @@ namespace wellposed::performance
   /** A smooth kernel on triangles and tetrahedra, against squares and cubes. */
   void add_simplices(Suite &suite);
 
+  /** Tomography and deblurring of a head phantom, beside ASTRA and scikit-image. */
+  void add_imaging(Suite &suite);
+
   /** Placing more and more sensors in a mesh. */
   void add_sensors(Suite &suite);
   void add_noise(Suite &suite);

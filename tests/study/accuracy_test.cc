@@ -1,5 +1,6 @@
 #include <wellposed/io/table.h>
 
+#include "../../examples/accuracy_table/jumps.h"
 #include "../../examples/accuracy_table/measurements.h"
 
 #include <gtest/gtest.h>
@@ -27,6 +28,16 @@ namespace wellposed
       sum_of_logs += std::log(ratio);
     }
     EXPECT_LE(std::exp(sum_of_logs / static_cast<double>(errors.size())), 0.6);
+  }
+
+  TEST(Accuracy, TotalVariationFindsNearlyItsBestAlpha)
+  {
+    std::vector<accuracy::JumpErrors> all;
+    for (const auto &[name, problem] : accuracy::jump_problems())
+      for (const double noise : {1e-2, 1e-3})
+        all.push_back(accuracy::jump_errors(accuracy::on_boxes(problem, noise, all.size() + 1)));
+    EXPECT_LE(accuracy::mean_over_least(all, &accuracy::JumpErrors::total_variation), 1.15);
+    EXPECT_LE(accuracy::mean_over_least(all, &accuracy::JumpErrors::defaults), 1.25);
   }
 
   TEST(Accuracy, AWrongNoiseLevelAtMostDoublesTheErrorOrDrawsAWarning)
