@@ -218,7 +218,8 @@ namespace wellposed::driver
            "Nystroem's method."},
           {"solver/steps", "auto", or_auto(integer(1)),
            "The size of the Krylov space. With auto it grows until the result has settled."},
-          {"solver/max steps", "1000", integer(1), "The most steps that may be taken.",
+          {"solver/max steps", "1000", integer(1),
+           "The most steps of a reduction, or of an iteration on an image.",
            "with solver/steps = auto"},
           {"solver/max applications", "", integer(1),
            "The most applications of A and A* together, tests and bound included."},
@@ -232,8 +233,8 @@ namespace wellposed::driver
           {"solver/penalty", "auto",
            choice({"auto", "L2", "H1", "H2", "H3", "H4", "source-half", "source-one",
                    "total-variation", "sparse"}),
-           "The norm that alpha multiplies. With auto it is the one with the best evidence, or L2 "
-           "for the rules neubauer and fixed."},
+           "The norm that alpha multiplies. With auto the data choose or weigh them, but the rules "
+           "neubauer and fixed take L2."},
           {"solver/penalty length", "auto", or_auto(positive()),
            "The length in a Sobolev penalty, as a fraction of the domain. With auto it is the one "
            "with the best evidence."},

@@ -12,6 +12,12 @@ namespace wellposed::internal
 {
   namespace
   {
+    /**
+     * For each parameter, a gain of the score that is not worth more steps. An image has an error
+     * of several percent, to which that adds little in squares.
+     */
+    constexpr double image_gain = 0.3;
+
     /** One penalty in the race for the best evidence. More steps can only lower its score. */
     class Runner : public Criterion
     {
@@ -79,8 +85,7 @@ namespace wellposed::internal
 
         // On the scale of the score, the noise moves each parameter that the data determine by
         // about 1. A gain that is small against their number changes x by less than its error.
-        // An image has an error of several percent, to which such a change adds little in squares.
-        const double small_gain = judge == Judge::prediction ? 0.3 : 0.1;
+        const double small_gain = judge == Judge::prediction ? image_gain : 0.1;
         const double small_change = judge == Judge::prediction ? 0.04 : 0.02;
         constexpr double change_in_digits = 1e-6;
         if (in.data.figures.given_alpha)
@@ -96,6 +101,41 @@ namespace wellposed::internal
         const Evidence evidence = best_evidence(last.spectrum);
         return {last.penalty, last.noise, evidence.alpha,
                 evidence.delta / std::sqrt(last.spectrum.data_count), steps()};
+      }
+
+      /**
+       * Of a runner that has settled: whether x predicts better without its finest details. These
+       * are then noise, the true x is smooth, and a prior of longer reach pays.
+       */
+      bool gains_from_smoothing() const
+      {
+        const Operator &A = in.model.A;
+        const Geometry &mesh = *A.domain().geometry();
+        // About the coarser half of the modes passes.
+        const double length =
+            mesh.extent() / std::pow(std::max(parameters, 1.), 1. / mesh.dimension());
+        const LinearMap solve = mesh.inverse({1, length * length, 0, {}});
+        const LinearMap stiffness = mesh.product({0, length * length, 0, {}});
+        const auto image_of_details = [&](Coefficients u)
+        {
+          constexpr unsigned int order = 4;
+          for (unsigned int k = 0; k < order; ++k)
+            u = image(solve, image(stiffness, u));
+          return image(A, u);
+        };
+
+        const Candidate &last = candidates.front();
+        const double alpha = outcome().alpha;
+        const Coefficients x = last.solution(alpha);
+        const Coefficients fit = image(A, x);
+        const Coefficients lost = image_of_details(x);
+        const double residual =
+            A.range().norm(to_vector(view(in.data.shifted) - view(fit) + view(lost)));
+        const double saved =
+            A.range().inner_product(HighRankProblem::probe(in.model.noise.sites, nullptr),
+                                    image_of_details(problem->solution_of_noise()));
+        return prediction_score(residual, parameters - saved, last.spectrum.data_count) <
+               score - image_gain * parameters;
       }
 
       /** The one of the latest look. */
@@ -204,6 +244,7 @@ namespace wellposed::internal
       return penalties;
     }
 
+    /** Ends in `high_rank`, with no candidate, if the judge should have been the evidence. */
     ReducedProblem race_under(const MethodInput &input, const std::vector<PenaltyModel> &penalties,
                               const WhiteningPointer &noise, const Rule rule, const Judge judge)
     {
@@ -248,6 +289,16 @@ namespace wellposed::internal
         if (leader->steps() < input.reduction.process.steps())
           return result;
       }
+      // With so few parameters, a process soon ends under any prior.
+      constexpr double few_parameters = 400;
+      const Budget &budget = input.model.budget;
+      if (judge == Judge::prediction && !noise && result.ending == Ending::settled &&
+          budget.left() > budget.spent &&
+          (leader->parameters < few_parameters || leader->gains_from_smoothing()))
+        return {Ending::high_rank, input.data.figures};
+      // Prediction overestimates the noise, and must not refute a size that the fit can reach.
+      if (judge == Judge::prediction)
+        result.noise_left = std::sqrt(leader->candidates.front().spectrum.outside);
       result.belief =
           belief && !leader->candidates.front().penalty.length ? *belief : leader->outcome();
       result.candidates = std::move(leader->candidates);
@@ -261,11 +312,11 @@ namespace wellposed::internal
   bool is_image(const MethodInput &input, const Posterior &shared, const Rule rule)
   {
     const Model &model = input.model;
-    // With fewer, a process ends in a few hundred steps under any prior.
+    // This count is a few times too high, and the race checks it.
     constexpr double many_parameters = 1000;
     const auto has_rival = [](const PenaltyModel &penalty)
     { return penalty.matrix && penalty.type != Penalty::user; };
-    // The count is far too high where singular values fall fast. The known rows then outweigh the
+    // It is far too high where singular values fall fast. The known rows then outweigh the
     // rest.
     return model.A.domain().geometry() != nullptr && !model.options.penalty_length &&
            (rule == Rule::automatic || rule == Rule::morozov || rule == Rule::gcv) &&
@@ -279,8 +330,8 @@ namespace wellposed::internal
                       const NoiseLearner *const learner)
   {
     Budget &budget = input.model.budget;
-    const Judge judge = is_image(input, shared, rule) ? Judge::prediction : Judge::evidence;
-    const std::vector<PenaltyModel> penalties =
+    Judge judge = is_image(input, shared, rule) ? Judge::prediction : Judge::evidence;
+    std::vector<PenaltyModel> penalties =
         judge == Judge::prediction ? finalists_for_image(input.model, shared) : finalists(shared);
     for (const PenaltyModel &penalty : input.model.penalties)
       if (judge == Judge::prediction && penalty.family)
@@ -309,6 +360,12 @@ namespace wellposed::internal
       return std::exchange(result.candidates, {});
     };
     std::vector<Candidate> winners = run(nullptr);
+    if (results[nullptr].ending == Ending::high_rank)
+    {
+      judge = Judge::evidence;
+      penalties = finalists(shared);
+      winners = run(nullptr);
+    }
 
     // Each model costs a race, and what is left of a limit is better spent on the first.
     constexpr unsigned int most_revisions = 3;

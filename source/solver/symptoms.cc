@@ -91,9 +91,10 @@ namespace wellposed::internal
     Symptoms found = {residual_correlation(model, data, fitted)};
     const bool is_odd = found.correlation || fitted.noise_model();
     // A rough penalty also gains from an offset where x is just large. Smooth ones make up for it.
-    const bool has_smooth_rivals = model.A.domain().geometry() != nullptr &&
-                                   model.penalties.size() > 1 && !reduced.is_high_rank;
-    const bool is_cut_short = model.options.steps && reduced.ending != Ending::complete;
+    const bool has_smooth_rivals =
+        model.A.domain().geometry() != nullptr && model.penalties.size() > 1;
+    const bool is_cut_short =
+        reduced.is_high_rank || (model.options.steps && reduced.ending != Ending::complete);
     if (fitted.noise && !is_cut_short && (is_odd || has_smooth_rivals))
       found.offset_gain = offset_gain(model, data, builder, fitted);
     if (!is_odd)

@@ -75,16 +75,20 @@ namespace wellposed::internal
 
   void HighRankProblem::finish(const double alpha)
   {
-    // The image must be (θ/(θ + α))^½ of white noise, or as close to that as the space allows.
     const Projection lanczos = from_noise->columns();
     const Eigenpairs T = quadrature();
-    const Eigen::ArrayXd theta = T.values;
-    const Column shares = (theta / (theta + alpha)).sqrt();
-    const Column wanted =
-        from_noise->data(0)[0] * T.vectors * shares.cwiseProduct(T.vectors.row(0).transpose());
     const Svd H = svd(lanczos.matrix);
-    draw = lanczos.left->combine(
-        H.right * (H.left.transpose() * padded(wanted, H.left.rows())).cwiseQuotient(H.values));
+    // Its image has these shares of the probe's modes, or is as close to that as the space allows.
+    const auto with_shares = [&](const Column &shares)
+    {
+      const Column wanted =
+          from_noise->data(0)[0] * T.vectors * shares.cwiseProduct(T.vectors.row(0).transpose());
+      return lanczos.left->combine(
+          H.right * (H.left.transpose() * padded(wanted, H.left.rows())).cwiseQuotient(H.values));
+    };
+    const Column fitted = T.values.array() / (T.values.array() + alpha);
+    draw = with_shares(fitted.cwiseSqrt());
+    fitted_probe = with_shares(fitted);
     from_noise.reset();
   }
 

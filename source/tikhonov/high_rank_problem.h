@@ -32,6 +32,9 @@ namespace wellposed::internal
     /** Frees what only further steps and candidates need. */
     void finish(double alpha);
 
+    /** After finish(), what noise of variance 1 adds to the solution. It takes an application. */
+    Coefficients solution_of_noise() const { return data_covariance.pull_back(fitted_probe); }
+
     ReductionType type() const { return data_covariance.type; }
     Index steps() const { return n_steps; }
     bool is_exhausted() const { return exhausted; }
@@ -93,6 +96,7 @@ namespace wellposed::internal
     std::optional<KrylovProcess> from_noise;
     /** Its pull_back() is a draw of x̂ − x, as far as A sees it, for noise of variance 1. */
     Coefficients draw;
+    Coefficients fitted_probe;
     Index n_steps = 0;
     bool exhausted = false;
   };

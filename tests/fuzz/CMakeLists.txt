@@ -29,6 +29,7 @@ wellposed_add_fuzzer(mesh SOURCES ${mesh_reader})
 wellposed_add_fuzzer(formula
   SOURCES source/operators/formula/formula.cc source/operators/formula/formula_compiler.cc
     source/operators/formula/formula_operations.cc source/operators/formula/special_functions.cc
+    source/operators/formula/cancellation.cc
   OPTIONS ${WELLPOSED_MUPARSER_LIBRARY})
 set(deal_ii_files ${DEAL_II_LIBRARIES_${WELLPOSED_DEAL_II_FLAVOUR}})
 list(FILTER deal_ii_files INCLUDE REGEX "^/")

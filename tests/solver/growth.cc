@@ -59,8 +59,10 @@ namespace wellposed::testing
         return Solved(blur.A, data.y, options);
       };
       const Solved chosen = solve(Penalty::automatic);
-      // Only a process of its own makes Golub–Kahan of a self-adjoint operator.
-      EXPECT_EQ(chosen.report.reduction, ReductionType::golub_kahan);
+      // A process of its own ends after other steps than those of the first reduction.
+      EXPECT_NE(chosen.report.steps, chosen.report.singular_values.size());
+      EXPECT_EQ(chosen.report.reduction,
+                expected == Penalty::l2 ? ReductionType::arnoldi : ReductionType::golub_kahan);
       EXPECT_EQ(chosen.report.status, Status::converged);
       EXPECT_EQ(chosen.report.penalty, expected);
       for (const Penalty rival : {Penalty::l2, Penalty::h1, Penalty::h2})
