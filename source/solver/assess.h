@@ -19,6 +19,8 @@ namespace wellposed::internal
     /** Empty unless x stands on a process of its own. */
     std::optional<HighRankProblem::Outcome> high_rank;
     bool is_image;
+    /** See SharpChoice. It is 1 for a linear solution. */
+    double error_share;
   };
 
   /** All of a solution that the first four stages know. It refers to none of them. */

@@ -125,7 +125,8 @@ namespace wellposed::internal
       {
         // The rows that a complete reduction lacks hold less of an edge than of the noise.
         const bool is_enough = reduced.ending == Ending::complete || !model.may_iterate();
-        ConvexProblem problem = posed(model.options.alpha ? holds_all_that_matters() : !reduced.is_high_rank && is_enough);
+        ConvexProblem problem = posed(model.options.alpha ? holds_all_that_matters()
+                                                          : !reduced.is_high_rank && is_enough);
         problem.variation = model.variation(type);
         problem.constraint = constraint;
         return problem;
@@ -190,8 +191,15 @@ namespace wellposed::internal
           curve.alphas.push_back(alpha);
           curve.values.push_back(value);
         }
+        // Where an edge lies stays uncertain, however few parameters are left.
+        constexpr double least_share = 0.4;
+        const double linear = posterior.leader().spectrum.degrees_of_freedom(posterior.alpha);
+        const double share =
+            choice.minimum.converged && choice.parameters && *choice.parameters < linear
+                ? std::max(std::sqrt(std::abs(*choice.parameters) / linear), least_share)
+                : 1;
         fitted.sharp = {type, rule, choice.minimum.alpha,
-                        curve.alphas.empty() ? RuleCurve() : curve};
+                        curve.alphas.empty() ? RuleCurve() : curve, share};
       }
 
       const Model &model;

@@ -103,6 +103,7 @@ namespace wellposed::internal
             noise ? noise : reduced.smooth_noise,
             reduced.ending,
             has_own_process ? reduced.belief : std::nullopt,
-            reduced.is_image()};
+            reduced.is_image(),
+            fitted.sharp ? fitted.sharp->error_share : 1};
   }
 } // namespace wellposed::internal

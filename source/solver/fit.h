@@ -47,6 +47,11 @@ namespace wellposed::internal
     Rule rule;
     double alpha;
     RuleCurve curve;
+    /**
+     * The error over that of the linear posterior. Each parameter adds about as much variance, so
+     * it is the root of the ratio of their numbers.
+     */
+    double error_share;
   };
 
   /** The third stage. It refers to the candidates of its ReducedProblem. */

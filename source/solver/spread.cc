@@ -15,10 +15,11 @@ namespace wellposed::internal
     /** Draw number k of x̂ − x₀. */
     using Sampler = std::function<Coefficients(unsigned int)>;
 
-    Spread spread_of(const Model &model, const Coefficients &x, const Sampler &sampler,
+    Spread spread_of(const Model &model, const Answer &answer, const Sampler &sampler,
                      const unsigned int count, const Band band)
     {
       const HilbertSpace &X = model.A.domain();
+      const Coefficients &x = answer.solution.x;
       const std::vector<QuantityWeight> &weights = model.questions.weights;
       double square_norms = 0;
       Column at_nodes = Column::Zero(view(x).size());
@@ -27,14 +28,15 @@ namespace wellposed::internal
       for (unsigned int k = 0; k < count; ++k)
       {
         Coefficients error = sampler(k);
-        view(error) += view(model.guess);
-        if (band == Band::always && k < model.options.posterior_samples)
-          samples.push_back(error);
-        view(error) -= view(x);
-        square_norms += X.inner_product(error, error);
-        at_nodes += view(error).cwiseAbs2();
+        view(error) += view(model.guess) - view(x);
+        // A mean over a region is no better known for being made of edges.
         for (Index j = 0; j < of_quantities.size(); ++j)
           of_quantities[j] += std::pow(X.inner_product(weights[j].projection, error), 2);
+        view(error) *= answer.error_share;
+        if (band == Band::always && k < model.options.posterior_samples)
+          samples.push_back(to_vector(view(x) + view(error)));
+        square_norms += X.inner_product(error, error);
+        at_nodes += view(error).cwiseAbs2();
       }
 
       // The true error is one more draw, so that its ratio to their mean square is Student's.
@@ -106,7 +108,6 @@ namespace wellposed::internal
 
   std::optional<Spread> Spreads::of(const DataSet &data, const Answer &answer, const Band band)
   {
-    const Coefficients &x = answer.solution.x;
     const unsigned int wanted = band == Band::always ? model.options.posterior_samples : 0;
     if (const auto &outcome = answer.high_rank; outcome && !own_builder)
     {
@@ -116,7 +117,7 @@ namespace wellposed::internal
       const unsigned int count = std::max(wanted, needs_bars ? draws_for_bars : 1);
       if (count <= model.budget.left() / outcome->applications_of_sample())
         return spread_of(
-            model, x,
+            model, answer,
             [&](const unsigned int k) {
               return HighRankProblem::sample(model.A, *outcome, data.shifted, model.noise.sites, k);
             },
@@ -141,8 +142,8 @@ namespace wellposed::internal
     const auto count = static_cast<unsigned int>(
         std::clamp(values_drawn / static_cast<double>(model.A.domain().size()), 32., 256.));
     Spread spread = spread_of(
-        model, x, [&](const unsigned int k) { return mixture.sample(k); }, std::max(count, wanted),
-        band);
+        model, answer, [&](const unsigned int k) { return mixture.sample(k); },
+        std::max(count, wanted), band);
     spread.causes.noise = std::min(error_from_noise(mixture), spread.likely_error);
     const bool lacks_rows = is_failure(answer.ending) || answer.high_rank;
     (lacks_rows ? spread.causes.reduction : spread.causes.bias) =

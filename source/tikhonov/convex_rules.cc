@@ -11,12 +11,14 @@ namespace wellposed::internal
     constexpr double factor = 3;
     constexpr int most_steps = 12;
     std::map<int, double> scores;
+    std::map<int, double> parameters;
     std::map<double, double> curve;
     const auto score = [&](const int k)
     {
       if (scores.count(k) == 0)
       {
         const Minimum tried = solve(first * std::pow(factor, k), Aim::score);
+        parameters[k] = tried.parameters;
         scores[k] = prediction_score(tried.residual, tried.parameters, data_count);
         if (std::isfinite(scores[k]))
           curve[tried.alpha] = std::exp(scores[k] / data_count);
@@ -33,7 +35,8 @@ namespace wellposed::internal
     const double above = score(k + 1) - score(k);
     const bool is_enclosed = below > 0 && above > 0 && std::isfinite(below + above);
     const double vertex = k + (is_enclosed ? (below - above) / (2 * (below + above)) : 0);
-    return {solve(first * std::pow(factor, vertex), Aim::solution), std::move(curve)};
+    return {solve(first * std::pow(factor, vertex), Aim::solution), std::move(curve), true,
+            parameters[k]};
   }
 
   ConvexChoice meeting_residual(const ConvexSolver &solve, const double first, const double target)
@@ -66,7 +69,7 @@ namespace wellposed::internal
       const auto [high, high_miss] = *ends[1];
       attempt(low + (high - low) * std::clamp(low_miss / (low_miss - high_miss), 0.25, 0.75));
     }
-    choice.has_root = miss <= tolerable_miss;
+    choice.has_root = miss <= tolerable_miss || !choice.minimum.converged;
     return choice;
   }
 } // namespace wellposed::internal

@@ -40,6 +40,35 @@ namespace wellposed
     EXPECT_LE(accuracy::mean_over_least(all, &accuracy::JumpErrors::defaults), 1.25);
   }
 
+  TEST(Accuracy, BandAndEstimatedBoundHoldAtJumps)
+  {
+    std::vector<double> coverage;
+    for (const auto &[name, problem] : accuracy::jump_problems())
+      for (const double noise : {1e-2, 1e-3})
+      {
+        const DiscreteProblem boxes = accuracy::on_boxes(problem, noise, coverage.size() + 1);
+        Problem blind = boxes.problem();
+        blind.exact_solution.reset();
+        ProblemOptions options;
+        options.penalty = Penalty::total_variation;
+        options.band = Band::always;
+        const ProblemSolution solution = DiscreteProblem(blind).solve(options);
+        Coefficients error = boxes.discrete_exact_solution();
+        double &covered = coverage.emplace_back();
+        for (std::size_t i = 0; i < error.size(); ++i)
+        {
+          if (solution.error_bars->lower[i] <= error[i] &&
+              error[i] <= solution.error_bars->upper[i])
+            covered += 1 / static_cast<double>(error.size());
+          error[i] -= solution.x[i];
+        }
+        const double ratio =
+            *solution.report.likely_error / boxes.forward_operator().domain().norm(error);
+        EXPECT_GE(covered, 0.95) << name << ", " << noise;
+        EXPECT_GE(ratio, 1) << name << ", " << noise;
+      }
+  }
+
   TEST(Accuracy, AWrongNoiseLevelAtMostDoublesTheErrorOrDrawsAWarning)
   {
     for (const std::string &name : test_problem_names())
