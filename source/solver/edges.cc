@@ -60,6 +60,9 @@ namespace wellposed::internal
       return 2 * lambda * X.communicator().sum(view(spread).dot(view(slopes)));
     };
     const double resolution = std::max(mesh.extent() / parameters, 5 * mesh.mesh_width());
+    // Where the wider pairs span much of the domain, any slope would pass.
+    if (constexpr double least_parts = 10; least_parts * resolution > mesh.extent())
+      return false;
     // Boxes reach 0.8, and peaks that the data barely resolve 0.65.
     constexpr double mostly = 0.68;
     return pairs_within(resolution / 2) > mostly * pairs_within(2 * resolution);
