@@ -53,7 +53,8 @@ namespace
   void print_jumps()
   {
     using accuracy::JumpErrors;
-    std::cout << "\n| solution and kernel | noise | least error | `total-variation` | defaults |\n|---|---|---|---|---|\n";
+    std::cout << "\n| solution and kernel | noise | least error | `total-variation` | defaults "
+                 "|\n|---|---|---|---|---|\n";
     std::vector<JumpErrors> all;
     for (const auto &[name, problem] : accuracy::jump_problems())
       for (const double noise : {1e-2, 1e-3})
@@ -66,12 +67,15 @@ namespace
           least.push_back(own.back().least);
         }
         all.insert(all.end(), own.begin(), own.end());
-        std::cout << "| " << name << " | " << noise << " | " << accuracy::median(least) << " | " << std::setprecision(3)
-                  << mean_over_least(own, &JumpErrors::total_variation) << " | "
-                  << mean_over_least(own, &JumpErrors::defaults) << " |" << std::setprecision(2) << std::endl;
+        std::cout << "| " << name << " | " << noise << " | " << accuracy::median(least) << " | "
+                  << std::setprecision(3) << mean_over_least(own, &JumpErrors::total_variation)
+                  << " | " << mean_over_least(own, &JumpErrors::defaults) << " |"
+                  << std::setprecision(2) << std::endl;
       }
-    std::cout << std::setprecision(3) << "| all | | | " << mean_over_least(all, &JumpErrors::total_variation) << " | "
-              << mean_over_least(all, &JumpErrors::defaults) << " |\n" << std::setprecision(2);
+    std::cout << std::setprecision(3) << "| all | | | "
+              << mean_over_least(all, &JumpErrors::total_variation) << " | "
+              << mean_over_least(all, &JumpErrors::defaults) << " |\n"
+              << std::setprecision(2);
   }
 
   void print_real_noise()

@@ -159,7 +159,7 @@ namespace wellposed::internal
     };
 
     template <typename Rank>
-    Runner &first_by(std::list<Runner> &runners, const Rank &rank)
+    Runner &first_by(std::list<Runner> &runners, const Rank rank)
     {
       return *std::min_element(runners.begin(), runners.end(),
                                [&](const Runner &a, const Runner &b) { return rank(a) < rank(b); });

@@ -120,12 +120,14 @@ namespace driver_test
 
   TEST_F(Measured, TomographyAgreesWithTheSegmentation)
   {
-    const std::vector<double> mask = wellposed::read_table(measurements + "tomography/mask.csv").grid();
+    const std::vector<double> mask =
+        wellposed::read_table(measurements + "tomography/mask.csv").grid();
     const auto agreement = [&](const Settings &settings)
     {
-      solved(settings + Settings{"operator/type=radon", "radon/detector step=0.8", "radon/source distance=410.66",
-              "radon/detector distance=143.08", "mesh/domain=-37.9705, 37.9705; -37.9705, 37.9705",
-              "mesh/cells=128", "mesh/element=FE_DGQ(0)"});
+      solved(settings + Settings{"operator/type=radon", "radon/detector step=0.8",
+                                 "radon/source distance=410.66", "radon/detector distance=143.08",
+                                 "mesh/domain=-37.9705, 37.9705; -37.9705, 37.9705",
+                                 "mesh/cells=128", "mesh/element=FE_DGQ(0)"});
       const std::vector<double> pixels = csv("out/solution.csv").at("x");
       double share = 0;
       for (std::size_t i = 0; i < mask.size(); ++i)
@@ -143,6 +145,8 @@ namespace driver_test
       views.emplace_back(all.begin() + 140 * k, all.begin() + 140 * (k + 1));
     write("views.csv", table_text(views));
     const Settings few = {"data/file=views.csv", "radon/angle step=18"};
-    EXPECT_GT(agreement(few + Settings{"solver/nonnegative=true", "solver/penalty=total-variation"}), agreement(few));
+    EXPECT_GT(
+        agreement(few + Settings{"solver/nonnegative=true", "solver/penalty=total-variation"}),
+        agreement(few));
   }
 } // namespace driver_test

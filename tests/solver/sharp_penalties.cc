@@ -28,9 +28,12 @@ namespace wellposed::testing
     /** A Gaussian blur on [0, 1]. */
     struct BlurredShape
     {
-      BlurredShape(const unsigned int cells, const BoxSpace::Function &f, const Continuity continuity = Continuity::discontinuous)
-          : mesh(BoxSpace::make({cell_widths(cells)}, continuity, continuity == Continuity::continuous ? 1 : 0)),
-            integral(mesh->integral_operator(X, [](double s, double t) { return 13 * std::exp(-550 * (s - t) * (s - t)); })),
+      BlurredShape(const unsigned int cells, const BoxSpace::Function &f,
+                   const Continuity continuity = Continuity::discontinuous)
+          : mesh(BoxSpace::make({cell_widths(cells)}, continuity,
+                                continuity == Continuity::continuous ? 1 : 0)),
+            integral(mesh->integral_operator(X, [](double s, double t)
+                                             { return 13 * std::exp(-550 * (s - t) * (s - t)); })),
             exact(mesh->project(f)), data(*integral, exact, 1e-2)
       {
       }
@@ -58,11 +61,16 @@ namespace wellposed::testing
     const std::vector<std::vector<double>> graded = {cell_widths(5, 1.5, 2), cell_widths(4, 2)};
     for (const Continuity continuity : {Continuity::continuous, Continuity::discontinuous})
       for (const unsigned int degree : {1, 2})
-        EXPECT_NEAR(variation_of(*BoxSpace::make(graded, continuity, degree), [](auto &t) { return 3 * t[0] - 4 * t[1]; }), 10, 1e-9);
+        EXPECT_NEAR(variation_of(*BoxSpace::make(graded, continuity, degree),
+                                 [](auto &t) { return 3 * t[0] - 4 * t[1]; }),
+                    10, 1e-9);
 
     const auto square = [](auto &t) { return std::abs(t[0] - 0.5) < 0.25 && t[1] < 0.5 ? 3 : 0; };
     for (const unsigned int degree : {0, 1})
-      EXPECT_NEAR(variation_of(*BoxSpace::make({cell_widths(4), cell_widths(6)}, Continuity::discontinuous, degree), square), 4.5, 1e-9);
+      EXPECT_NEAR(variation_of(*BoxSpace::make({cell_widths(4), cell_widths(6)},
+                                               Continuity::discontinuous, degree),
+                               square),
+                  4.5, 1e-9);
   }
 
   TEST(SharpPenalties, DenoiseAStepAsTheClosedFormsSayOnEveryMesh)
@@ -83,10 +91,15 @@ namespace wellposed::testing
         EXPECT_EQ(solved.report.alpha, alpha);
         return mesh->distance(solved.x, expected);
       };
-      EXPECT_LT(distance(with_penalty(Penalty::total_variation, alpha), step(-0.8, 2 - 0.2 / 3)), 1e-4);
-      EXPECT_LT(distance(with_penalty(Penalty::total_variation, alpha, Constraint::nonnegative), step(0, 2 - 0.2 / 3)), 1e-4);
+      EXPECT_LT(distance(with_penalty(Penalty::total_variation, alpha), step(-0.8, 2 - 0.2 / 3)),
+                1e-4);
+      EXPECT_LT(distance(with_penalty(Penalty::total_variation, alpha, Constraint::nonnegative),
+                         step(0, 2 - 0.2 / 3)),
+                1e-4);
       EXPECT_LT(distance(with_penalty(Penalty::sparse, alpha), step(-0.95, 1.95)), 1e-4);
-      EXPECT_LT(distance(with_penalty(Penalty::sparse, alpha, Constraint::nonnegative), step(0, 1.95)), 1e-4);
+      EXPECT_LT(
+          distance(with_penalty(Penalty::sparse, alpha, Constraint::nonnegative), step(0, 1.95)),
+          1e-4);
     }
   }
 
@@ -94,7 +107,8 @@ namespace wellposed::testing
   {
     constexpr double alpha = 1e-4;
     const BlurredShape boxes(120, two_boxes);
-    const Coefficients x = Solved(*boxes.integral, boxes.data.y, with_penalty(Penalty::total_variation, alpha)).x;
+    const Coefficients x =
+        Solved(*boxes.integral, boxes.data.y, with_penalty(Penalty::total_variation, alpha)).x;
     Coefficients misfit = internal::image(*boxes.integral, x);
     view(misfit) -= view(boxes.data.y);
     const Coefficients gradient = internal::adjoint_image(*boxes.integral, misfit);
@@ -115,23 +129,36 @@ namespace wellposed::testing
 
   TEST(ConvexSolvers, AgreeInThePlane)
   {
-    const auto mesh = BoxSpace::make({cell_widths(9, 1.3), cell_widths(8)}, Continuity::continuous, 1);
+    const auto mesh =
+        BoxSpace::make({cell_widths(9, 1.3), cell_widths(8)}, Continuity::continuous, 1);
     const HilbertSpace &X = mesh->space();
     const std::shared_ptr<const Operator> A = mesh->integral_operator(
         X, formula_kernel("30*exp(-100*((s1 - t1)^2 + (s2 - t2)^2))", 2, 2));
-    const Coefficients disc = mesh->project([](auto &t) { return std::hypot(t[0] - 0.5, t[1] - 0.5) < 0.3 ? 1 : -0.1; });
+    const Coefficients disc =
+        mesh->project([](auto &t) { return std::hypot(t[0] - 0.5, t[1] - 0.5) < 0.3 ? 1 : -0.1; });
     const NoisyData data(*A, disc, 1e-2);
     internal::KrylovProcess process(*A, {data.y}, ReductionType::golub_kahan);
     while (process.steps() < 10 && process.step())
       ;
     const Coefficients zero(X.size());
-    internal::ConvexProblem problem = {A, data.y, process.rows(), false, {}, {}, zero, Constraint::nonnegative, disc,
-                                       data.delta / std::sqrt(X.size()), X.white_noise(1)};
+    internal::ConvexProblem problem = {A,
+                                       data.y,
+                                       process.rows(),
+                                       false,
+                                       {},
+                                       {},
+                                       zero,
+                                       Constraint::nonnegative,
+                                       disc,
+                                       data.delta / std::sqrt(X.size()),
+                                       X.white_noise(1)};
     const auto expect_agreement = [&](const double alpha)
     {
       const internal::Budget budget;
-      const internal::Minimum newton = internal::interior_point(problem)(alpha, internal::Aim::digits);
-      const internal::Minimum first_order = internal::primal_dual(problem, budget, 20000)(alpha, internal::Aim::digits);
+      const internal::Minimum newton =
+          internal::interior_point(problem)(alpha, internal::Aim::digits);
+      const internal::Minimum first_order =
+          internal::primal_dual(problem, budget, 20000)(alpha, internal::Aim::digits);
       EXPECT_TRUE(newton.converged && first_order.converged);
       EXPECT_LT(relative_distance(X, first_order.x, newton.x), 1e-3);
     };
@@ -149,7 +176,8 @@ namespace wellposed::testing
       const BlurredShape boxes(200, two_boxes, continuity);
       const double smooth = boxes.error(with_penalty(Penalty::h1));
       EXPECT_LT(boxes.error(with_penalty(Penalty::total_variation)), smooth / 2);
-      EXPECT_LT(boxes.error(with_penalty(Penalty::total_variation, {}, Constraint::nonnegative)), smooth / 2);
+      EXPECT_LT(boxes.error(with_penalty(Penalty::total_variation, {}, Constraint::nonnegative)),
+                smooth / 2);
 
       const Solved automatic(*boxes.integral, boxes.data.y);
       EXPECT_EQ(automatic.report.penalty, Penalty::total_variation);
@@ -162,8 +190,14 @@ namespace wellposed::testing
   {
     for (const double width : {0.01, 0.02, 0.03})
     {
-      const BlurredShape peaks(200, [=](auto &t) { return std::exp(-std::pow((t[0] - 0.3) / width, 2)) + 0.6 / (1 + std::pow((t[0] - 0.6) / width, 2)); });
-      EXPECT_NE(Solved(*peaks.integral, peaks.data.y).report.penalty, Penalty::total_variation) << width;
+      const BlurredShape peaks(200,
+                               [=](auto &t)
+                               {
+                                 return std::exp(-std::pow((t[0] - 0.3) / width, 2)) +
+                                        0.6 / (1 + std::pow((t[0] - 0.6) / width, 2));
+                               });
+      EXPECT_NE(Solved(*peaks.integral, peaks.data.y).report.penalty, Penalty::total_variation)
+          << width;
     }
   }
 
@@ -179,21 +213,28 @@ namespace wellposed::testing
 
   TEST(Sparse, FindsSpikes)
   {
-    const BlurredShape spikes(100, [](auto &t) { return std::abs(t[0] - 0.305) < 0.005 ? 1 : std::abs(t[0] - 0.705) < 0.005 ? -0.6 : 0; });
-    EXPECT_LT(spikes.error(with_penalty(Penalty::sparse)), spikes.error(with_penalty(Penalty::l2)) / 3);
+    const BlurredShape spikes(
+        100,
+        [](auto &t) {
+          return std::abs(t[0] - 0.305) < 0.005 ? 1 : std::abs(t[0] - 0.705) < 0.005 ? -0.6 : 0;
+        });
+    EXPECT_LT(spikes.error(with_penalty(Penalty::sparse)),
+              spikes.error(with_penalty(Penalty::l2)) / 3);
   }
 
   TEST(SharpPenalties, StayWithinTheBudgetOfACostlyOperator)
   {
     const BlurredShape boxes(200, two_boxes);
-    DenseOperator A(boxes.X, boxes.X, matrix_of([&](auto &y, auto &x) { boxes.integral->apply(y, x); }, 200, 200));
+    DenseOperator A(boxes.X, boxes.X,
+                    matrix_of([&](auto &y, auto &x) { boxes.integral->apply(y, x); }, 200, 200));
     A.cheap = false;
     Options options = with_penalty(Penalty::total_variation, {}, Constraint::nonnegative);
     options.max_applications = 90;
     const Solved solved(A, boxes.data.y, options);
     EXPECT_LE(A.applications, 90U);
     EXPECT_EQ(solved.report.applications.fit, 1U);
-    EXPECT_LT(relative_distance(boxes.X, solved.x, boxes.exact), boxes.error(with_penalty(Penalty::h1)) / 2);
+    EXPECT_LT(relative_distance(boxes.X, solved.x, boxes.exact),
+              boxes.error(with_penalty(Penalty::h1)) / 2);
   }
 
   TEST(SharpPenalties, KeepTheBoundAndTheBandTrue)
@@ -210,16 +251,20 @@ namespace wellposed::testing
       const double error = relative_distance(boxes.X, x, boxes.exact) * boxes.X.norm(boxes.exact);
       EXPECT_GE(report.bound.value().total, error) << to_string(penalty);
       const auto exact = view(boxes.exact).array();
-      EXPECT_GE((view(bars.lower).array() <= exact && exact <= view(bars.upper).array()).count(), 190) << to_string(penalty);
+      EXPECT_GE((view(bars.lower).array() <= exact && exact <= view(bars.upper).array()).count(),
+                190)
+          << to_string(penalty);
     }
   }
 
   TEST(SharpPenalties, RefuseWhatTheyCannotDo)
   {
     const Blur blur;
-    EXPECT_THAT([&] { Solved(blur.A, blur.data.y, with_penalty(Penalty::total_variation)); }, throws_naming<InvalidInput>("needs a mesh"));
+    EXPECT_THAT([&] { Solved(blur.A, blur.data.y, with_penalty(Penalty::total_variation)); },
+                throws_naming<InvalidInput>("needs a mesh"));
     Options options = with_penalty(Penalty::sparse);
     options.rule = Rule::l_curve;
-    EXPECT_THAT([&] { Solved(blur.A, blur.data.y, options); }, throws_naming<InvalidInput>("quadratic penalties"));
+    EXPECT_THAT([&] { Solved(blur.A, blur.data.y, options); },
+                throws_naming<InvalidInput>("quadratic penalties"));
   }
 } // namespace wellposed::testing
