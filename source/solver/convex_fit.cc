@@ -124,9 +124,10 @@ namespace wellposed::internal
       ConvexProblem posed_with(const Penalty type, const Constraint constraint)
       {
         // The rows that a complete reduction lacks hold less of an edge than of the noise.
-        const bool is_enough = reduced.ending == Ending::complete || !model.may_iterate();
-        ConvexProblem problem = posed(model.options.alpha ? holds_all_that_matters()
-                                                          : !reduced.is_high_rank && is_enough);
+        const bool is_enough =
+            model.options.alpha ? holds_all_that_matters() : reduced.ending == Ending::complete;
+        const bool is_costly = !model.may_iterate() || !model.A.is_cheap();
+        ConvexProblem problem = posed(!reduced.is_high_rank && (is_enough || is_costly));
         problem.variation = model.variation(type);
         problem.constraint = constraint;
         return problem;

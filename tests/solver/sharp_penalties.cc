@@ -233,6 +233,9 @@ namespace wellposed::testing
     const Solved solved(A, boxes.data.y, options);
     EXPECT_LE(A.applications, 90U);
     EXPECT_EQ(solved.report.applications.fit, 1U);
+    EXPECT_EQ(Solved(A, boxes.data.y, with_penalty(Penalty::total_variation, 1e-4))
+                  .report.applications.fit,
+              1U);
     EXPECT_LT(relative_distance(boxes.X, solved.x, boxes.exact),
               boxes.error(with_penalty(Penalty::h1)) / 2);
   }
