@@ -126,7 +126,7 @@ namespace wellposed::internal
         // The rows that a complete reduction lacks hold less of an edge than of the noise.
         const bool is_enough =
             model.options.alpha ? holds_all_that_matters() : reduced.ending == Ending::complete;
-        const bool is_costly = !model.may_iterate() || !model.A.is_cheap();
+        const bool is_costly = !model.may_iterate() || !model.is_cheap();
         ConvexProblem problem = posed(!reduced.is_high_rank && (is_enough || is_costly));
         problem.variation = model.variation(type);
         problem.constraint = constraint;
@@ -220,7 +220,7 @@ namespace wellposed::internal
              fitted.posterior->rule == Rule::automatic && !options.penalty_length &&
              !options.steps && !options.prior.h1_norm && !options.prior.h2_norm &&
              !options.prior.source &&
-             (!reduced.is_high_rank || (model.may_iterate() && model.A.is_cheap()));
+             (!reduced.is_high_rank || (model.may_iterate() && model.is_cheap()));
     }
   } // namespace
 

@@ -71,6 +71,9 @@ namespace wellposed::internal
       return budget.limit == Budget::unlimited && A.adjoint() != Adjoint::unavailable;
     }
 
+    /** Whether thousands of applications of A are of no concern. */
+    bool is_cheap() const { return counted.is_cheap() || spending == Spending::storing; }
+
     /** A Sobolev penalty of another length than those on offer. */
     PenaltyModel penalty_of(Penalty type, double length) const;
 

@@ -233,9 +233,10 @@ namespace wellposed::testing
     const Solved solved(A, boxes.data.y, options);
     EXPECT_LE(A.applications, 90U);
     EXPECT_EQ(solved.report.applications.fit, 1U);
-    EXPECT_EQ(Solved(A, boxes.data.y, with_penalty(Penalty::total_variation, 1e-4))
-                  .report.applications.fit,
-              1U);
+    // With a given α, the fit may double the steps.
+    const Applications spent =
+        Solved(A, boxes.data.y, with_penalty(Penalty::total_variation, 1e-4)).report.applications;
+    EXPECT_LE(spent.fit, 2 * spent.reduction);
     EXPECT_LT(relative_distance(boxes.X, solved.x, boxes.exact),
               boxes.error(with_penalty(Penalty::h1)) / 2);
   }
