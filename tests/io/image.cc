@@ -218,9 +218,11 @@ namespace io_tests
         std::string changed = bytes;
         changed[k] = static_cast<char>(~changed[k]);
         folder.put("picture.csv", changed);
-        // Only PNG has check sums.
+        // Only PNG has check sums. Newer libpng ignores the last, which guards no content.
         const std::string message = refusal<wellposed::Error>();
-        EXPECT_TRUE(write == wellposed::write_tiff || message != "nothing was thrown") << k;
+        EXPECT_TRUE(write == wellposed::write_tiff || k + 4 >= bytes.size() ||
+                    message != "nothing was thrown")
+            << k;
       }
     }
     EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
