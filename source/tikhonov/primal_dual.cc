@@ -196,8 +196,9 @@ namespace wellposed::internal
       const Coefficients weights = lumped_gram(X);
       const Eigen::Map<const Column> lumped = view(weights);
 
-      /** Upper bounds on the squares of the quadratic terms' operator, and of each group's. */
+      /** The largest second derivative of the quadratic terms that has been seen, or more. */
       double curvature;
+      /** Variation::majorant() in this metric. */
       Column stiffness;
       /** The product of the primal and dual steps is limited. This much goes to the quadratic
        * terms. */
