@@ -1,73 +1,68 @@
 #include "algebra/basis.h"
 
-#include "algebra/blas.h"
-#include "algebra/tall_products.h"
+#include "algebra/checked_operator.h"
+#include "algebra/parallel_for.h"
 
 #include <algorithm>
 #include <cmath>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 namespace wellposed::internal
 {
-  namespace
+  template <typename Work>
+  auto Basis::on_columns(const Index first, const Index count, const Work &work) const
   {
-    /**
-     * SuperLU_DIST, which deal.II may load, tells malloc never to map or return pages. Growing then
-     * copies, and every earlier copy would stay resident.
-     */
-    void make_room(Matrix &storage)
-    {
-      storage.conservativeResize(Eigen::NoChange, 2 * storage.cols() + 8);
-#ifdef __GLIBC__
-      if (storage.size() > 10000000)
-        malloc_trim(0);
-#endif
-    }
-  } // namespace
-  Column Basis::coordinates_from(const Index first, const Index count, const Coefficients &x) const
+    if (precision == Precision::single)
+      return work(SingleTallMatrix(storage.as<float>() + first * n_rows, n_rows, count));
+    return work(TallMatrix(storage.as<double>() + first * n_rows, n_rows, count));
+  }
+
+  Coefficients Basis::operator[](const Index j) const
   {
-    Coefficients weighted(x.size());
-    home->apply_gram(weighted, x);
-    Column z = transposed_product({storage.data() + first * storage.rows(), storage.rows(), count},
-                                  weighted);
-    home->communicator().sum(z.data(), count);
+    return on_columns(j, 1,
+                      [](const auto &v) { return Coefficients(v.data(), v.data() + v.size()); });
+  }
+
+  Column Basis::coordinates_and_square(const Index first, const Index count,
+                                       const Coefficients &x) const
+  {
+    const Coefficients weighted = load_of(*home, x);
+    Column z(count + 1);
+    z.head(count) =
+        on_columns(first, count, [&](const auto &V) { return transposed_product(V, weighted); });
+    z[count] = view(x).dot(view(weighted));
+    home->communicator().sum(z.data(), z.size());
     return z;
   }
 
   void Basis::add_from(const Index first, const Column &z, Coefficients &x) const
   {
-    add_product({storage.data() + first * storage.rows(), storage.rows(), z.size()}, z, x);
+    on_columns(first, z.size(), [&](const auto &V) { add_product(V, z, x); });
   }
 
   Column Basis::coordinates(const Coefficients &x, const Index count) const
   {
-    return coordinates_from(0, count, x);
+    return coordinates_and_square(0, count, x).head(count);
   }
 
   Matrix Basis::coordinates(const std::vector<Coefficients> &xs, const Index count) const
   {
-    const Index n = storage.rows();
-    Matrix weighted(n, xs.size());
-    Coefficients buffer(n);
+    Matrix weighted(n_rows, xs.size());
+    Coefficients buffer(n_rows);
     for (Index j = 0; j < weighted.cols(); ++j)
     {
       home->apply_gram(buffer, xs[j]);
       weighted.col(j) = view(buffer);
     }
     Matrix z = Matrix::Zero(count, weighted.cols());
-    if (n > 0 && z.size() > 0)
-      blas::gemm(blas::Use::transposed, blas::Use::plain, count, z.cols(), n, 1, storage.data(), n,
-                 weighted.data(), n, 0, z.data(), count);
+    if (n_rows > 0 && z.size() > 0)
+      z = transposed_product(TallMatrix(data(), n_rows, count), weighted);
     home->communicator().sum(z.data(), z.size());
     return z;
   }
 
   Coefficients Basis::combine(const Column &z) const
   {
-    Coefficients x(storage.rows());
+    Coefficients x(n_rows);
     add_from(0, z, x);
     return x;
   }
@@ -79,23 +74,43 @@ namespace wellposed::internal
 
   Column Basis::absorb(Coefficients x, const Threshold &threshold, const Index first_coupled)
   {
+    const double rounding = precision == Precision::single ? 1e-8 : 0;
     Column z = Column::Zero(n_vectors);
+    double square = 0;
+    double removed = 0;
     for (const Index first : {first_coupled, Index(0)})
     {
-      const Column pass = coordinates_from(first, n_vectors - first, x);
-      add_from(first, -pass, x);
-      z.tail(pass.size()) += pass;
+      const Index count = n_vectors - first;
+      const Column pass = coordinates_and_square(first, count, x);
+      square = pass[count];
+      removed = pass.head(count).squaredNorm();
+      // Less than the rounding of the new vector is not worth a pass over V.
+      if (removed > rounding * rounding * square)
+        add_from(first, -pass.head(count), x);
+      z.tail(count) += pass.head(count);
     }
 
-    const double remainder = home->norm(x);
+    // Pythagoras spares a product and a reduction, unless the difference cancels.
+    const double remainder = 2 * removed < square ? std::sqrt(square - removed) : home->norm(x);
     const double scale = std::max(std::hypot(z.norm(), remainder), threshold.scale);
     if (remainder <= threshold.relative * scale || n_vectors == static_cast<Index>(home->size()))
       return z;
 
-    // Spare columns stay untouched, and so take no physical memory.
-    if (n_vectors == storage.cols())
-      make_room(storage);
-    storage.col(n_vectors) = view(x) / remainder;
+    const auto append = [&](auto number)
+    {
+      using Number = decltype(number);
+      storage.reserve(sizeof(Number) * n_rows * (n_vectors + 1));
+      Eigen::Map<Eigen::VectorX<Number>> v(storage.as<Number>() + n_vectors * n_rows, n_rows);
+      // Most of the time goes to fresh pages. A task takes whole huge ones.
+      parallel_ranges(
+          n_rows, (2U << 20U) / sizeof(Number),
+          [&](const std::size_t begin, const std::size_t end)
+          {
+            v.segment(begin, end - begin) =
+                (view(x).segment(begin, end - begin) / remainder).template cast<Number>();
+          });
+    };
+    precision == Precision::single ? append(float()) : append(double());
     z = padded(z, ++n_vectors);
     z[n_vectors - 1] = remainder;
     return z;

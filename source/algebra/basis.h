@@ -1,9 +1,18 @@
 #pragma once
 
-#include "algebra/dense.h"
+#include "algebra/growing_memory.h"
+#include "algebra/tall_products.h"
 
 namespace wellposed::internal
 {
+  /** In which a Basis keeps its vectors. It computes with them in full precision. */
+  enum class Precision
+  {
+    full,
+    /** Half the memory. The vectors are then orthonormal to 1e-7. */
+    single
+  };
+
   /**
    * Orthonormal elements V of a Hilbert space, stored one after the other so that BLAS works on
    * all at once. Functions that take a @p count use the first @p count of them.
@@ -11,17 +20,25 @@ namespace wellposed::internal
   class Basis
   {
   public:
-    explicit Basis(const HilbertSpace &space) : home(&space), storage(space.local_size(), 0) {}
+    explicit Basis(const HilbertSpace &space, const Precision kept = Precision::full)
+        : home(&space), precision(kept), n_rows(static_cast<Index>(space.local_size()))
+    {
+    }
 
     const HilbertSpace &space() const { return *home; }
     Index size() const { return n_vectors; }
-    const double *data() const { return storage.data(); }
-    Coefficients operator[](Index j) const { return to_vector(storage.col(j)); }
+    Coefficients operator[](Index j) const;
+
+    /** Null unless the precision is full. */
+    const double *data() const
+    {
+      return precision == Precision::full ? storage.as<double>() : nullptr;
+    }
 
     /** V* x, in one reduction. */
     Column coordinates(const Coefficients &x, Index count) const;
 
-    /** V* x for each x, in one reduction and one pass over V. */
+    /** V* x for each x, in one reduction and one pass over data(). */
     Matrix coordinates(const std::vector<Coefficients> &xs, Index count) const;
 
     /** V z */
@@ -43,17 +60,24 @@ namespace wellposed::internal
     /**
      * Appends the part of @p x that is orthogonal to V, unless it counts as zero, and returns the
      * coordinates of x. Two passes of classical Gram–Schmidt keep V orthonormal to rounding, with
-     * three reductions in all. The first pass starts at @p first_coupled, for callers who know
+     * one reduction each. The first pass starts at @p first_coupled, for callers who know
      * that x is orthogonal to the vectors before it in exact arithmetic.
      */
     Column absorb(Coefficients x, const Threshold &threshold, Index first_coupled = 0);
 
   private:
-    Column coordinates_from(Index first, Index count, const Coefficients &x) const;
+    /** Calls @p work with the matrix of @p count vectors from the @p first on. */
+    template <typename Work>
+    auto on_columns(Index first, Index count, const Work &work) const;
+
+    /** Those of V* x from the @p first on, and behind them ‖x‖². */
+    Column coordinates_and_square(Index first, Index count, const Coefficients &x) const;
     void add_from(Index first, const Column &z, Coefficients &x) const;
 
     const HilbertSpace *home;
-    Matrix storage;
+    Precision precision;
+    Index n_rows;
+    GrowingMemory storage;
     Index n_vectors = 0;
   };
 } // namespace wellposed::internal

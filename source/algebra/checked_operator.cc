@@ -101,10 +101,16 @@ namespace wellposed::internal
                               ". Choose a unit that puts it between 1e-100 and 1e100."));
   }
 
+  Coefficients load_of(const HilbertSpace &space, const Coefficients &x)
+  {
+    Coefficients load(x.size());
+    space.apply_gram(load, x);
+    return load;
+  }
+
   Coefficients lumped_gram(const HilbertSpace &space)
   {
-    Coefficients sums(space.local_size());
-    space.apply_gram(sums, Coefficients(sums.size(), 1));
+    Coefficients sums = load_of(space, Coefficients(space.local_size(), 1));
     const double least = std::pow(space.norm_equivalence().c_min, 2);
     for (double &sum : sums)
       sum = std::max(sum, least);

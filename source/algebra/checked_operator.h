@@ -48,6 +48,9 @@ namespace wellposed::internal
   /** The row sums of the Gram matrix, kept positive: a diagonal matrix of about its size. */
   Coefficients lumped_gram(const HilbertSpace &space);
 
+  /** G x, the inner products of @p x with the basis. */
+  Coefficients load_of(const HilbertSpace &space, const Coefficients &x);
+
   /** A x */
   Coefficients image(const Operator &A, const Coefficients &x);
 

@@ -1,5 +1,6 @@
 #include <wellposed/algebra/hilbert_space.h>
 
+#include "algebra/parallel_for.h"
 #include "algebra/random.h"
 
 #include <cmath>
@@ -42,10 +43,14 @@ namespace wellposed
 
   Coefficients HilbertSpace::white_noise(const std::uint64_t seed) const
   {
-    Coefficients deviates;
-    deviates.reserve(local_size());
-    for (const std::uint64_t label : labels())
-      deviates.push_back(internal::normal_deviate(seed, label));
+    const std::vector<std::uint64_t> names = labels();
+    Coefficients deviates(names.size());
+    internal::parallel_ranges(names.size(), 1U << 14U,
+                              [&](const std::size_t begin, const std::size_t end)
+                              {
+                                for (std::size_t i = begin; i < end; ++i)
+                                  deviates[i] = internal::normal_deviate(seed, names[i]);
+                              });
     Coefficients noise(local_size());
     solve_factor(noise, deviates);
     return noise;

@@ -1,10 +1,11 @@
 #include "algebra/tall_products.h"
 
 #include "algebra/blas.h"
-
+#include "algebra/cpu_clones.h"
 #include "algebra/parallel_for.h"
 
 #include <algorithm>
+#include <array>
 
 namespace wellposed::internal
 {
@@ -14,52 +15,102 @@ namespace wellposed::internal
     constexpr Index tile_rows = 2048;
     constexpr Index tile_columns = 4;
 
-    Index count_stripes(const TallMatrix &V)
+    Index count_stripes(const Index rows)
     {
-      return (V.rows() + tile_rows - 1) / tile_rows;
+      return (rows + tile_rows - 1) / tile_rows;
     }
 
-    /** Calls work(stripe, first row, rows, first column, columns), each stripe in one thread. */
-    template <typename Work>
-    void for_each_tile(const TallMatrix &V, const Work &work)
+    using Tile = Eigen::Map<const Matrix, Eigen::Unaligned, Eigen::OuterStride<>>;
+    using TileRoom = std::array<double, tile_rows * tile_columns>;
+
+    Tile tile_of(const double *first, const Index rows, const Index columns, const Index stride,
+                 TileRoom &)
+    {
+      return {first, rows, columns, Eigen::OuterStride<>(stride)};
+    }
+
+    WELLPOSED_ANY_WIDTH Tile tile_of(const float *first, const Index rows, const Index columns,
+                                     const Index stride, TileRoom &room)
+    {
+      // GCC vectorizes a loop of fixed length at -O2.
+      constexpr Index run = 16;
+      for (Index j = 0; j < columns; ++j)
+      {
+        const float *from = first + j * stride;
+        double *to = &room[j * rows];
+        Index i = 0;
+        for (; i + run <= rows; i += run)
+          for (Index k = 0; k < run; ++k)
+            to[i + k] = from[i + k];
+        std::copy(from + i, from + rows, to + i);
+      }
+      return {room.data(), rows, columns, Eigen::OuterStride<>(rows)};
+    }
+
+    /** Calls work(stripe, first row, first column, tile), each stripe in one thread. */
+    template <typename Tall, typename Work>
+    void for_each_tile(const Tall &V, const Work &work)
     {
       const auto on_stripe = [&](const Index stripe)
       {
         const Index row = stripe * tile_rows;
+        const Index rows = std::min(tile_rows, V.rows() - row);
+        TileRoom room;
         for (Index column = 0; column < V.cols(); column += tile_columns)
-          work(stripe, row, std::min(tile_rows, V.rows() - row), column,
-               std::min(tile_columns, V.cols() - column));
+          work(stripe, row, column,
+               tile_of(V.col(column).data() + row, rows, std::min(tile_columns, V.cols() - column),
+                       V.rows(), room));
       };
       if (V.size() < 100000)
-        for (Index stripe = 0; stripe < count_stripes(V); ++stripe)
+        for (Index stripe = 0; stripe < count_stripes(V.rows()); ++stripe)
           on_stripe(stripe);
       else
-        parallel_for(0, count_stripes(V), on_stripe);
+        parallel_for(0, count_stripes(V.rows()), on_stripe);
+    }
+
+    template <typename Tall>
+    Column transposed_by_tiles(const Tall &V, const Coefficients &x)
+    {
+      Matrix parts = Matrix::Zero(V.cols(), count_stripes(V.rows()));
+      for_each_tile(V,
+                    [&](const Index stripe, const Index row, const Index column, const Tile &tile)
+                    {
+                      blas::gemv(blas::Use::transposed, tile.rows(), tile.cols(), 1, tile.data(),
+                                 tile.outerStride(), &x[row], 0, &parts(column, stripe));
+                    });
+      return parts.rowwise().sum();
+    }
+
+    template <typename Tall>
+    void add_by_tiles(const Tall &V, const Column &z, Coefficients &x)
+    {
+      for_each_tile(V,
+                    [&](Index, const Index row, const Index column, const Tile &tile)
+                    {
+                      blas::gemv(blas::Use::plain, tile.rows(), tile.cols(), 1, tile.data(),
+                                 tile.outerStride(), z.data() + column, 1, &x[row]);
+                    });
     }
   } // namespace
 
   Column transposed_product(const TallMatrix &V, const Coefficients &x)
   {
-    Matrix parts = Matrix::Zero(V.cols(), count_stripes(V));
-    for_each_tile(V,
-                  [&](const Index stripe, const Index row, const Index rows, const Index column,
-                      const Index columns)
-                  {
-                    blas::gemv(blas::Use::transposed, rows, columns, 1, V.col(column).data() + row,
-                               V.rows(), &x[row], 0, &parts(column, stripe));
-                  });
-    return parts.rowwise().sum();
+    return transposed_by_tiles(V, x);
+  }
+
+  Column transposed_product(const SingleTallMatrix &V, const Coefficients &x)
+  {
+    return transposed_by_tiles(V, x);
   }
 
   void add_product(const TallMatrix &V, const Column &z, Coefficients &x)
   {
-    for_each_tile(
-        V,
-        [&](Index, const Index row, const Index rows, const Index column, const Index columns)
-        {
-          blas::gemv(blas::Use::plain, rows, columns, 1, V.col(column).data() + row, V.rows(),
-                     z.data() + column, 1, &x[row]);
-        });
+    add_by_tiles(V, z, x);
+  }
+
+  void add_product(const SingleTallMatrix &V, const Column &z, Coefficients &x)
+  {
+    add_by_tiles(V, z, x);
   }
 
   Matrix transposed_product(const TallMatrix &V, const Matrix &x)

@@ -6,12 +6,15 @@
 namespace wellposed::internal
 {
   using TallMatrix = Eigen::Map<const Matrix>;
+  using SingleTallMatrix = Eigen::Map<const Eigen::MatrixXf>;
 
   /** Vᵀ x. The result does not depend on the number of threads. */
   Column transposed_product(const TallMatrix &V, const Coefficients &x);
+  Column transposed_product(const SingleTallMatrix &V, const Coefficients &x);
 
   /** x += V z */
   void add_product(const TallMatrix &V, const Column &z, Coefficients &x);
+  void add_product(const SingleTallMatrix &V, const Column &z, Coefficients &x);
 
   /** The same for a block of vectors, in one pass over V. */
   Matrix transposed_product(const TallMatrix &V, const Matrix &x);

@@ -36,15 +36,16 @@ namespace wellposed::internal
   } // namespace
 
   KrylovProcess::KrylovProcess(const Operator &A, const std::vector<Coefficients> &data,
-                               const ReductionType type)
-      : full(&A), kind(type), J(A.identification()), U(std::make_shared<Basis>(A.range()))
+                               const ReductionType type, const Precision precision)
+      : full(&A), kind(type), J(A.identification()),
+        U(std::make_shared<Basis>(A.range(), precision))
   {
     kind = usable_type(A, J, type);
     is_lanczos = kind == ReductionType::arnoldi && A.adjoint() == Adjoint::self;
     // With an adjoint that differs from A, a breakdown may lead V away from U.
     const bool one_basis = kind == ReductionType::arnoldi && &A.domain() == &A.range() &&
                            A.adjoint() != Adjoint::available;
-    V = one_basis ? U : std::make_shared<Basis>(A.domain());
+    V = one_basis ? U : std::make_shared<Basis>(A.domain(), precision);
 
     for (const Coefficients &y : data)
       data_columns.push_back(U->absorb(y, {}));

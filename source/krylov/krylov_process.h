@@ -32,7 +32,8 @@ namespace wellposed::internal
   {
   public:
     /** @p A must outlive the process. `automatic` is Arnoldi if A identifies its spaces. */
-    KrylovProcess(const Operator &A, const std::vector<Coefficients> &data, ReductionType type);
+    KrylovProcess(const Operator &A, const std::vector<Coefficients> &data, ReductionType type,
+                  Precision precision = Precision::full);
 
     /** Adds a column to H. Returns false, now and from then on, if the space is invariant. */
     bool step();

@@ -2,6 +2,7 @@
 
 #include <wellposed/tikhonov/choices.h>
 
+#include "algebra/basis.h"
 #include "algebra/listing.h"
 
 #include <memory>
@@ -24,6 +25,16 @@ namespace wellposed::internal
 
     /** C x for the members up to the @p last. */
     virtual std::vector<Coefficients> covariances(const Coefficients &x, std::size_t last) = 0;
+
+    /**
+     * The upper triangle of V* C V on the first @p count vectors, for the members up to the @p
+     * last. Empty unless the family has a cheaper way to it than covariances().
+     */
+    virtual std::vector<Matrix> compress(const Basis & /* V */, Index /* count */,
+                                         std::size_t /* last */)
+    {
+      return {};
+    }
 
     /** Frees what the next call can build again. */
     virtual void release() {}

@@ -18,10 +18,8 @@ namespace wellposed::internal
 
       std::vector<Coefficients> covariances(const Coefficients &x, const std::size_t last) override
       {
-        Coefficients load(x.size());
-        X.apply_gram(load, x);
         Coefficients pulled_back(x.size());
-        X.solve_gram(pulled_back, scaled(std::move(load)));
+        X.solve_gram(pulled_back, scaled(load_of(X, x)));
         std::vector<Coefficients> results = family ? family->covariances(pulled_back, last)
                                                    : std::vector<Coefficients>{pulled_back};
         for (Coefficients &result : results)

@@ -36,8 +36,7 @@ namespace wellposed::internal
       std::vector<Coefficients> covariances(const Coefficients &x, const std::size_t last) override
       {
         build();
-        Coefficients load(x.size());
-        X.apply_gram(load, x);
+        Coefficients load = load_of(X, x);
         std::vector<Coefficients> results = {image(maps->solve_robin, load)};
         for (std::size_t k = 1; k <= last; ++k)
         {
@@ -53,6 +52,47 @@ namespace wellposed::internal
           results.push_back(image(maps->solve_robin, load));
         }
         return results;
+      }
+
+      /**
+       * By symmetry, two solves give all four orders:
+       *
+       *     C_3 = C_1 (W C_2 + λB C_1 / 8),   C_4 = C_2 (W C_2 + λB C_1 / 8) + C_1 λB (C_2 / 8 +
+       * C_1 / 16).
+       */
+      std::vector<Matrix> compress(const Basis &V, const Index count,
+                                   const std::size_t last) override
+      {
+        if (last < 2)
+          return {};
+        build();
+        std::vector<Matrix> forms(sobolev_types.size(), Matrix::Zero(count, count));
+        Matrix first(X.local_size(), count);
+        Matrix second(X.local_size(), count);
+        for (Index j = 0; j < count; ++j)
+        {
+          const auto add = [&](const std::size_t k, const Matrix &images, const Coefficients &load)
+          {
+            forms[k].col(j).head(j + 1) +=
+                transposed_product(TallMatrix(images.data(), images.rows(), j + 1), load);
+          };
+          Coefficients load = load_of(X, V[j]);
+          const Coefficients u = image(maps->solve_robin, load);
+          first.col(j) = view(u);
+          add(0, first, load);
+          maps->extended_mass(load, u);
+          add(1, first, load);
+          const Coefficients w = image(maps->solve_robin, load);
+          second.col(j) = view(w);
+          maps->extended_mass(load, w);
+          view(load) += view(image(maps->boundary_mass, u)) / 8;
+          add(2, first, load);
+          add(3, second, load);
+          add(3, first, image(maps->boundary_mass, to_vector(view(w) / 8 + view(u) / 16)));
+        }
+        for (Matrix &form : forms)
+          X.communicator().sum(form.data(), form.size());
+        return forms;
       }
 
       /**

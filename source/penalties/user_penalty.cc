@@ -17,8 +17,7 @@ namespace wellposed::internal
 
       std::vector<Coefficients> covariances(const Coefficients &x, std::size_t) override
       {
-        Coefficients load(x.size());
-        X.apply_gram(load, x);
+        const Coefficients load = load_of(X, x);
         Coefficients result;
         X.communicator().fail_together([&] { result = image(user.solve, load); });
         check_element(X, result, "the result of user_penalty.solve");

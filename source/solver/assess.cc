@@ -39,7 +39,7 @@ namespace wellposed::internal
         Band band = model.questions.band;
         if (band == Band::if_cheap && wants_bound && has_nodal_values() &&
             (spreads.are_cheap(answer) ||
-             (mesh != nullptr ? mesh->has_banded_matrices() : !answer.high_rank)))
+             (mesh != nullptr ? mesh->has_banded_matrices() : !answer.race)))
           band = Band::always;
         const bool will_prove = wants_bound && has_prior();
         if (band == Band::always ||
@@ -200,7 +200,7 @@ namespace wellposed::internal
       {
         // No result rests on them, so that a sparing solve takes what further steps show of them.
         const Index steps = answer.shared_steps;
-        const bool spares = is_sparing() || answer.is_image;
+        const bool spares = is_sparing() || answer.is_image();
         if (spares)
         {
           reduction.growth.limit = {steps + 1, Ending::settled};

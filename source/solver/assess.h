@@ -3,7 +3,6 @@
 #include <wellposed/solver/arnoldi_tikhonov.h>
 
 #include "solver/diagnose.h"
-#include "tikhonov/high_rank_problem.h"
 
 namespace wellposed::internal
 {
@@ -16,11 +15,11 @@ namespace wellposed::internal
     bool trusts_stated_noise;
     WhiteningPointer noise;
     Ending ending;
-    /** Empty unless x stands on a process of its own. */
-    std::optional<HighRankProblem::Outcome> high_rank;
-    bool is_image;
+    std::optional<RaceOutcome> race;
     /** See SharpChoice. It is 1 for a linear solution. */
     double error_share;
+
+    bool is_image() const { return race && race->judge == Judge::prediction; }
   };
 
   /** All of a solution that the first four stages know. It refers to none of them. */

@@ -40,16 +40,13 @@ namespace wellposed::internal
         constexpr double clearly = 3;
         const ConvexProblem problem = posed_with(Penalty::total_variation, Constraint::none);
         const ConvexChoice choice = minimize(problem, first_alpha(problem));
-        double best = HUGE_VAL;
-        for (const auto &[alpha, value] : choice.curve)
-          best = std::min(best, count * std::log(value));
         const Spectrum &linear = posterior.leader().spectrum;
         const double alpha = fitted.evidence->alpha;
         if (!choice.minimum.converged ||
             !has_isolated_jumps(model.A.domain(),
                                 to_vector(view(choice.minimum.x) - view(model.guess)),
                                 linear.degrees_of_freedom(alpha)) ||
-            best + clearly >
+            choice.score + clearly >
                 prediction_score(linear.residual(alpha), linear.degrees_of_freedom(alpha), count))
           return false;
         if (breaks_constraint(model, choice.minimum.x))
@@ -73,7 +70,7 @@ namespace wellposed::internal
       bool holds_all_that_matters()
       {
         constexpr double hidden_share = 1e-4;
-        if (reduced.is_high_rank)
+        if (reduced.race)
           return false;
         GrowingReduction &reduction = reducer.shared();
         const KrylovProcess &process = reduction.process;
@@ -127,7 +124,7 @@ namespace wellposed::internal
         const bool is_enough =
             model.options.alpha ? holds_all_that_matters() : reduced.ending == Ending::complete;
         const bool is_costly = !model.may_iterate() || !model.is_cheap();
-        ConvexProblem problem = posed(!reduced.is_high_rank && (is_enough || is_costly));
+        ConvexProblem problem = posed(!reduced.race && (is_enough || is_costly));
         problem.variation = model.variation(type);
         problem.constraint = constraint;
         return problem;
@@ -156,8 +153,8 @@ namespace wellposed::internal
         // Newton's steps pay where a factorization is cheap and the parameters are few.
         const Geometry *mesh = model.A.domain().geometry();
         const bool affords_newton =
-            !reduced.is_high_rank || (!reduced.is_image() && model.may_iterate() &&
-                                      mesh != nullptr && mesh->has_banded_matrices());
+            !reduced.race || (!reduced.is_image() && model.may_iterate() && mesh != nullptr &&
+                              mesh->has_banded_matrices());
         const ConvexSolver solve =
             affords_newton ? interior_point(problem)
                            : primal_dual(problem, model.budget, model.options.max_steps);
@@ -219,8 +216,7 @@ namespace wellposed::internal
       return fitted.suggests_edges && model.A.domain().geometry()->dimension() == 1 &&
              fitted.posterior->rule == Rule::automatic && !options.penalty_length &&
              !options.steps && !options.prior.h1_norm && !options.prior.h2_norm &&
-             !options.prior.source &&
-             (!reduced.is_high_rank || (model.may_iterate() && model.is_cheap()));
+             !options.prior.source && (!reduced.race || (model.may_iterate() && model.is_cheap()));
     }
   } // namespace
 

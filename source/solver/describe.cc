@@ -42,9 +42,9 @@ namespace wellposed::internal
       if (report.status == Status::converged)
         report.status = finding.failure.value_or(Status::converged);
     }
-    const bool has_own_process = reduced.is_high_rank && fitted.posterior;
-    report.reduction = has_own_process ? reduced.own_process : shared.type();
-    report.steps = has_own_process ? reduced.steps : reduced.shared_steps;
+    const std::optional<RaceOutcome> race = fitted.posterior ? reduced.race : std::nullopt;
+    report.reduction = race ? race->process : shared.type();
+    report.steps = race ? reduced.steps : reduced.shared_steps;
 
     const std::optional<Posterior> &posterior = fitted.posterior;
     const Rule rule = posterior ? posterior->rule : model.options.rule;
@@ -102,8 +102,7 @@ namespace wellposed::internal
             diagnosis.trusts_stated_noise,
             noise ? noise : reduced.smooth_noise,
             reduced.ending,
-            has_own_process ? reduced.belief : std::nullopt,
-            reduced.is_image(),
+            race,
             fitted.sharp ? fitted.sharp->error_share : 1};
   }
 } // namespace wellposed::internal

@@ -153,11 +153,10 @@ namespace wellposed::internal
                 fitted.is_constrained ? ", or the true solution has negative values." : "."),
            asked == Ground::noise_level ? std::optional(Status::no_root) : std::nullopt});
     if (!fitted.iteration_converged)
-      list.push_back(
-          {text("The search for a ", solution, " did not converge. ",
-                reduced.is_high_rank ? "Allow more steps or applications, or choose" : "Choose",
-                " the penalty H1 or L2, a larger alpha or a coarser mesh."),
-           Status::step_limit});
+      list.push_back({text("The search for a ", solution, " did not converge. ",
+                           reduced.race ? "Allow more steps or applications, or choose" : "Choose",
+                           " the penalty H1 or L2, a larger alpha or a coarser mesh."),
+                      Status::step_limit});
 
     std::vector<std::string> suggestions;
     if (fitted.suggests_edges)

@@ -1,3 +1,4 @@
+#include "solver/images.h"
 #include "solver/noisy_candidates.h"
 #include "solver/race.h"
 #include "tikhonov/mixture.h"
@@ -89,7 +90,7 @@ namespace wellposed::internal
         result.smooth_noise = smooth_noise;
         if (smooth_noise || is_failure(result.ending))
           result.figures = data.figures.wary();
-        if (result.is_high_rank || result.ending == Ending::empty)
+        if (result.race || result.ending == Ending::empty)
           return result;
         result.candidates = candidates.current();
         if (ending == Ending::complete || result.candidates.empty())

@@ -104,7 +104,7 @@ namespace wellposed::internal
     {
       const Candidate &leader = result.posterior->leader();
       // At high rank each function costs an application.
-      const Index affordable = reduced.is_high_rank ? model.budget.left() : Budget::unlimited;
+      const Index affordable = reduced.race ? model.budget.left() : Budget::unlimited;
       const Index count = model.options.constraint == Constraint::none && !result.sharp
                               ? std::min(leader.spectrum.sigma.size(), affordable)
                               : 0;
@@ -146,9 +146,8 @@ namespace wellposed::internal
     Fit result = {model.guess};
     if (!reduced.candidates.empty())
       weigh(model, data, reduced, result);
-    if (result.noise && result.noise->stated > 0 && !result.noise->agrees &&
-        !reduced.is_high_rank && !model.learns_noise(data.rule) &&
-        model.A.range().sample_weights() == nullptr)
+    if (result.noise && result.noise->stated > 0 && !result.noise->agrees && !reduced.race &&
+        !model.learns_noise(data.rule) && model.A.range().sample_weights() == nullptr)
       examine_as_nodal(model, data, reducer.candidates(), result);
     result.suggests_edges = result.posterior && suggests_edges(model, reduced, result);
     fit_convex(model, data, reduced, reducer, result);

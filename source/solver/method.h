@@ -7,6 +7,17 @@
 
 namespace wellposed::internal
 {
+  /** Of the winner of a race, which stands on a process of its own. */
+  struct RaceOutcome
+  {
+    ReductionType process;
+    Judge judge;
+    /** What draws from the posterior rest on. */
+    HighRankProblem::Outcome belief;
+    /** The norm of what the noise adds to x, unless no application was left for it. */
+    std::optional<double> error_from_noise;
+  };
+
   /** What the second stage hands to the third, for one data set. */
   struct ReducedProblem
   {
@@ -14,11 +25,8 @@ namespace wellposed::internal
     RuleInput figures = {};
     /** Empty if the data, or the reduced operator, are zero. */
     std::vector<Candidate> candidates = {};
-    /** If so, the one candidate stands on a process of its own, and `steps` are those. */
-    bool is_high_rank = false;
-    ReductionType own_process = ReductionType::golub_kahan;
-    /** At high rank, what draws from the posterior rest on. */
-    std::optional<HighRankProblem::Outcome> belief = {};
+    /** At high rank. There is then one candidate, and `steps` are its own. */
+    std::optional<RaceOutcome> race = {};
     Index steps = 0;
     Index shared_steps = 0;
     /**
@@ -33,10 +41,7 @@ namespace wellposed::internal
     /** If so, the candidates are for white noise, and Morozov's rule is to choose α. */
     WhiteningPointer smooth_noise = {};
 
-    bool is_image() const
-    {
-      return is_high_rank && candidates.front().spectrum.judge == Judge::prediction;
-    }
+    bool is_image() const { return race && race->judge == Judge::prediction; }
   };
 
   struct MethodInput

@@ -1,9 +1,8 @@
 #include "solver/race.h"
 
-#include "algebra/geometry.h"
 #include "krylov/step_limit.h"
+#include "solver/images.h"
 #include "solver/noisy_candidates.h"
-#include "tikhonov/high_rank_problem.h"
 #include "tikhonov/noise_search.h"
 
 #include <list>
@@ -12,152 +11,6 @@ namespace wellposed::internal
 {
   namespace
   {
-    /**
-     * For each parameter, a gain of the score that is not worth more steps. An image has an error
-     * of several percent, to which that adds little in squares.
-     */
-    constexpr double image_gain = 0.3;
-
-    /** One penalty in the race for the best evidence. More steps can only lower its score. */
-    class Runner : public Criterion
-    {
-    public:
-      Runner(const MethodInput &input, const PenaltyModel &penalty, const WhiteningPointer &noise,
-             const Rule choice, const Judge measure)
-          : in(input), rule(choice), judge(measure),
-            problem(std::make_shared<HighRankProblem>(in.model.A, penalty, noise, in.data.shifted,
-                                                      in.model.noise.sites, in.model.data_count(),
-                                                      in.reduction.process.type()))
-      {
-      }
-
-      void advance()
-      {
-        ending = in.reduction.growth.advance(*problem, *this,
-                                             steps() > 0 ? std::optional(steps()) : std::nullopt);
-        if (ending && !candidates.empty() && ending != Ending::empty)
-          problem->finish(best_evidence(candidates.front().spectrum).alpha);
-      }
-
-      Index steps() const { return problem->steps(); }
-      ReductionType type() const { return problem->type(); }
-      double applications() const
-      {
-        return static_cast<double>(steps()) * (type() == ReductionType::arnoldi ? 2 : 4);
-      }
-
-      /** Gains stay level at first, and then fall ever faster, by a quarter or more each time. */
-      double best_reachable_score() const
-      {
-        constexpr double decay = 0.75;
-        if (ending || gain <= 0)
-          return score;
-        return std::isfinite(earlier_gain) && gain < decay * earlier_gain
-                   ? score - gain / (1 - decay)
-                   : -HUGE_VAL;
-      }
-
-      Index next_look(const std::optional<Index> last) const override
-      {
-        return std::max<Index>(15, last.value_or(0) * 4 / 3);
-      }
-
-      std::optional<Ending> look() override
-      {
-        // A look that a limit has brought forward would find little change, for no good reason.
-        const bool is_early =
-            steps() < std::exchange(due, next_look(steps())) && !problem->is_exhausted();
-        if (problem->steps() == 0)
-          return ending_if(problem->is_exhausted(), Ending::empty);
-        candidates = {HighRankProblem::candidate(problem)};
-        Spectrum &spectrum = candidates.front().spectrum;
-        spectrum.judge = judge;
-        if (spectrum.empty())
-          return Ending::empty;
-        const Evidence evidence = best_evidence(spectrum);
-        earlier_gain = std::exchange(gain, score - evidence.score);
-        score = evidence.score;
-        parameters = spectrum.degrees_of_freedom(evidence.alpha);
-        if (is_early || in.model.budget.left() == 0)
-          return {};
-        const double alpha = Posterior(candidates, rule, in.data.figures).alpha;
-        change = changes.observe(in.model.A.domain(), candidates.front().solution(alpha));
-
-        // On the scale of the score, the noise moves each parameter that the data determine by
-        // about 1. A gain that is small against their number changes x by less than its error.
-        const double small_gain = judge == Judge::prediction ? image_gain : 0.1;
-        const double small_change = judge == Judge::prediction ? 0.04 : 0.02;
-        constexpr double change_in_digits = 1e-6;
-        if (in.data.figures.given_alpha)
-          return ending_if(change <= change_in_digits);
-        return ending_if(gain <= small_gain * parameters && change <= small_change);
-      }
-
-      std::optional<Ending> last_look() override { return {}; }
-
-      HighRankProblem::Outcome outcome() const
-      {
-        const Candidate &last = candidates.front();
-        const Evidence evidence = best_evidence(last.spectrum);
-        return {last.penalty, last.noise, evidence.alpha,
-                evidence.delta / std::sqrt(last.spectrum.data_count), steps()};
-      }
-
-      /**
-       * Of a runner that has settled: whether x predicts better without its finest details. These
-       * are then noise, the true x is smooth, and a prior of longer reach pays.
-       */
-      bool gains_from_smoothing() const
-      {
-        const Operator &A = in.model.A;
-        const Geometry &mesh = *A.domain().geometry();
-        // About the coarser half of the modes passes.
-        const double length =
-            mesh.extent() / std::pow(std::max(parameters, 1.), 1. / mesh.dimension());
-        const LinearMap solve = mesh.inverse({1, length * length, 0, {}});
-        const LinearMap stiffness = mesh.product({0, length * length, 0, {}});
-        const auto image_of_details = [&](Coefficients u)
-        {
-          constexpr unsigned int order = 4;
-          for (unsigned int k = 0; k < order; ++k)
-            u = image(solve, image(stiffness, u));
-          return image(A, u);
-        };
-
-        const Candidate &last = candidates.front();
-        const double alpha = outcome().alpha;
-        const Coefficients x = last.solution(alpha);
-        const Coefficients fit = image(A, x);
-        const Coefficients lost = image_of_details(x);
-        const double residual =
-            A.range().norm(to_vector(view(in.data.shifted) - view(fit) + view(lost)));
-        const double saved =
-            A.range().inner_product(HighRankProblem::probe(in.model.noise.sites, nullptr),
-                                    image_of_details(problem->solution_of_noise()));
-        return prediction_score(residual, parameters - saved, last.spectrum.data_count) <
-               score - image_gain * parameters;
-      }
-
-      /** The one of the latest look. */
-      std::vector<Candidate> candidates;
-      double score = HUGE_VAL;
-      double parameters = 0;
-      /** Empty while it runs. */
-      std::optional<Ending> ending;
-
-    private:
-      const MethodInput &in;
-      Rule rule;
-      Judge judge;
-      std::shared_ptr<HighRankProblem> problem;
-      ChangeWatch changes;
-      /** What the last looks did to the score and, relatively, to x. */
-      double gain = HUGE_VAL;
-      double earlier_gain = HUGE_VAL;
-      double change = 1;
-      Index due = next_look({});
-    };
-
     template <typename Rank>
     Runner &first_by(std::list<Runner> &runners, const Rank rank)
     {
@@ -213,37 +66,6 @@ namespace wellposed::internal
       return best.empty() ? std::vector{posterior.leader().penalty} : penalties;
     }
 
-    /**
-     * Under a prior of long reach, the variances of an image's modes span so many decades that
-     * Lanczos needs hundreds of steps. A length near that of the finest details smooths those just
-     * as well, and the data alone fix the coarser ones. H¹ and H² then differ little, so that only
-     * the better one runs.
-     */
-    std::vector<PenaltyModel> finalists_for_image(const Model &model, const Posterior &posterior)
-    {
-      const HilbertSpace &X = model.A.domain();
-      const auto rank = static_cast<double>(std::min(X.size(), model.data_count()));
-      const double parameters =
-          std::min(posterior.leader().spectrum.missing_parameters(posterior.alpha), rank);
-      // The size of those details, times the range of finer ones that the prior must hold down.
-      constexpr double share_of_detail = 0.7;
-      const double reach = share_of_detail *
-                           std::pow(rank / parameters / parameters, 1. / X.geometry()->dimension());
-      std::vector<PenaltyModel> penalties;
-      for (const PenaltyModel &penalty : model.penalties)
-        if (penalty.type == Penalty::l2)
-          penalties.push_back(penalty);
-      for (const Posterior::Entry &entry : posterior.ranking)
-        if (const PenaltyModel &penalty = entry.candidate->penalty;
-            penalty.matrix && penalty.length)
-        {
-          const double length = reach / sobolev_order(penalty.type);
-          penalties.push_back(model.penalty_of(penalty.type, std::min(length, *penalty.length)));
-          break;
-        }
-      return penalties;
-    }
-
     /** Ends in `high_rank`, with no candidate, if the judge should have been the evidence. */
     ReducedProblem race_under(const MethodInput &input, const std::vector<PenaltyModel> &penalties,
                               const WhiteningPointer &noise, const Rule rule, const Judge judge)
@@ -289,42 +111,28 @@ namespace wellposed::internal
         if (leader->steps() < input.reduction.process.steps())
           return result;
       }
+      const Budget &budget = input.model.budget;
+      std::optional<Coefficients> of_noise;
+      if (leader->ending && budget.left() > 0)
+        of_noise = leader->solution_of_noise();
       // With so few parameters, a process soon ends under any prior.
       constexpr double few_parameters = 400;
-      const Budget &budget = input.model.budget;
-      if (judge == Judge::prediction && !noise && result.ending == Ending::settled &&
+      if (judge == Judge::prediction && !noise && result.ending == Ending::settled && of_noise &&
           budget.left() > budget.spent &&
-          (leader->parameters < few_parameters || leader->gains_from_smoothing()))
+          (leader->parameters < few_parameters || gains_from_smoothing(input, *leader, *of_noise)))
         return {Ending::high_rank, input.data.figures};
       // Prediction overestimates the noise, and must not refute a size that the fit can reach.
       if (judge == Judge::prediction)
         result.noise_left = std::sqrt(leader->candidates.front().spectrum.outside);
-      result.belief =
-          belief && !leader->candidates.front().penalty.length ? *belief : leader->outcome();
+      const HighRankProblem::Outcome own = leader->outcome();
+      result.race = {leader->type(), judge, belief && !own.penalty.length ? *belief : own, {}};
+      if (of_noise)
+        result.race->error_from_noise = own.deviation * input.model.A.domain().norm(*of_noise);
       result.candidates = std::move(leader->candidates);
-      result.own_process = leader->type();
-      result.is_high_rank = true;
       result.steps = leader->steps();
       return result;
     }
   } // namespace
-
-  bool is_image(const MethodInput &input, const Posterior &shared, const Rule rule)
-  {
-    const Model &model = input.model;
-    // This count is a few times too high, and the race checks it.
-    constexpr double many_parameters = 1000;
-    const auto has_rival = [](const PenaltyModel &penalty)
-    { return penalty.matrix && penalty.type != Penalty::user; };
-    // It is far too high where singular values fall fast. The known rows then outweigh the
-    // rest.
-    return model.A.domain().geometry() != nullptr && !model.options.penalty_length &&
-           (rule == Rule::automatic || rule == Rule::morozov || rule == Rule::gcv) &&
-           std::any_of(model.penalties.begin(), model.penalties.end(), has_rival) &&
-           shared.leader().spectrum.missing_parameters(shared.alpha) >= many_parameters &&
-           input.reduction.unresolved.square_norm() >
-               input.reduction.process.rows().matrix.squaredNorm();
-  }
 
   ReducedProblem race(const MethodInput &input, const Posterior &shared, const Rule rule,
                       const NoiseLearner *const learner)

@@ -6,12 +6,6 @@
 namespace wellposed::internal
 {
   /**
-   * Whether the data determine thousands of parameters, and the user has left it open how to save
-   * time on them.
-   */
-  bool is_image(const MethodInput &input, const Posterior &shared, Rule rule);
-
-  /**
    * Where no reduction can hold all that the data determine: the likeliest penalties of the @p
    * shared one each get their own, and the best evidence wins. With a @p learner, so do models of
    * the noise. The result has no candidate if the race was cut before it got further than the

@@ -102,7 +102,7 @@ namespace wellposed::internal
     const auto &[method, ending] = outcomes[data.index];
     ReducedProblem result = method ? method->problem(ending) : ReducedProblem();
     result.shared_steps = reduction->process.steps();
-    if (!result.is_high_rank)
+    if (!result.race)
       result.steps = result.shared_steps;
     return result;
   }

@@ -94,6 +94,13 @@ namespace wellposed::internal
       }
       return std::sqrt(sum);
     }
+
+    /** What is not @p from_noise of the likely error goes to the @p other_cause. */
+    void share_out(Spread &spread, const double from_noise, double &other_cause)
+    {
+      spread.causes.noise = std::min(from_noise, spread.likely_error);
+      other_cause = spread.likely_error - spread.causes.noise;
+    }
   } // namespace
 
   Spreads::Spreads(const Model &assumed, Reducer &reducer)
@@ -109,19 +116,25 @@ namespace wellposed::internal
   std::optional<Spread> Spreads::of(const DataSet &data, const Answer &answer, const Band band)
   {
     const unsigned int wanted = band == Band::always ? model.options.posterior_samples : 0;
-    if (const auto &outcome = answer.high_rank; outcome && !own_builder)
+    if (answer.race && !own_builder)
     {
+      const HighRankProblem::Outcome &belief = answer.race->belief;
       // Each draw costs a solve. The error has so many directions that one draw gives its norm.
       constexpr unsigned int draws_for_bars = 8;
       const bool needs_bars = band == Band::always || !model.questions.weights.empty();
       const unsigned int count = std::max(wanted, needs_bars ? draws_for_bars : 1);
-      if (count <= model.budget.left() / outcome->applications_of_sample())
-        return spread_of(
+      if (count <= model.budget.left() / belief.applications_of_sample())
+      {
+        Spread spread = spread_of(
             model, answer,
             [&](const unsigned int k) {
-              return HighRankProblem::sample(model.A, *outcome, data.shifted, model.noise.sites, k);
+              return HighRankProblem::sample(model.A, belief, data.shifted, model.noise.sites, k);
             },
             count, band);
+        share_out(spread, answer.race->error_from_noise.value_or(0),
+                  is_failure(answer.ending) ? spread.causes.reduction : spread.causes.bias);
+        return spread;
+      }
     }
 
     // On a reduction that lacks rows, the posterior keeps the prior's uncertainty about them.
@@ -144,10 +157,9 @@ namespace wellposed::internal
     Spread spread = spread_of(
         model, answer, [&](const unsigned int k) { return mixture.sample(k); },
         std::max(count, wanted), band);
-    spread.causes.noise = std::min(error_from_noise(mixture), spread.likely_error);
-    const bool lacks_rows = is_failure(answer.ending) || answer.high_rank;
-    (lacks_rows ? spread.causes.reduction : spread.causes.bias) =
-        spread.likely_error - spread.causes.noise;
+    const bool lacks_rows = is_failure(answer.ending) || answer.race;
+    share_out(spread, error_from_noise(mixture),
+              lacks_rows ? spread.causes.reduction : spread.causes.bias);
     return spread;
   }
 

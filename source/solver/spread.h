@@ -23,7 +23,7 @@ namespace wellposed::internal
     Spreads(const Model &assumed, Reducer &reducer);
 
     /** Whether the draws need no factorization, and no application of A, that the solve did not. */
-    bool are_cheap(const Answer &answer) const { return !own_builder && !answer.high_rank; }
+    bool are_cheap(const Answer &answer) const { return !own_builder && !answer.race; }
 
     /** With error bars if @p band is `always`. Empty if the data or the operator are zero. */
     std::optional<Spread> of(const DataSet &data, const Answer &answer, Band band);

@@ -94,7 +94,7 @@ namespace wellposed::internal
     const bool has_smooth_rivals =
         model.A.domain().geometry() != nullptr && model.penalties.size() > 1;
     const bool is_cut_short =
-        reduced.is_high_rank || (model.options.steps && reduced.ending != Ending::complete);
+        reduced.race || (model.options.steps && reduced.ending != Ending::complete);
     if (fitted.noise && !is_cut_short && (is_odd || has_smooth_rivals))
       found.offset_gain = offset_gain(model, data, builder, fitted);
     if (!is_odd)

@@ -21,6 +21,16 @@ namespace wellposed::internal
   {
     const Basis &V = *reduced.right;
     const Index count = reduced.matrix.cols();
+    // A family's own way holds images of all its columns at once, so it gets only the first few.
+    constexpr Index most_at_once = 16;
+    if (const PenaltyModel &last = penalties[members.back()];
+        parts[members.front()].compressed.size() == 0)
+      if (const std::vector<Matrix> forms =
+              last.family->compress(V, std::min(count, most_at_once), last.member);
+          !forms.empty())
+        for (const std::size_t k : members)
+          parts[k].compressed = forms[penalties[k].member];
+
     const Index known = parts[members.front()].compressed.cols();
     for (const std::size_t k : members)
       parts[k].compressed.conservativeResizeLike(Matrix::Zero(count, count));

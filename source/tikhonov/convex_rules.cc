@@ -36,7 +36,7 @@ namespace wellposed::internal
     const bool is_enclosed = below > 0 && above > 0 && std::isfinite(below + above);
     const double vertex = k + (is_enclosed ? (below - above) / (2 * (below + above)) : 0);
     return {solve(first * std::pow(factor, vertex), Aim::solution), std::move(curve), true,
-            parameters[k]};
+            parameters[k], std::isfinite(scores[k]) ? scores[k] : HUGE_VAL};
   }
 
   ConvexChoice meeting_residual(const ConvexSolver &solve, const double first, const double target)

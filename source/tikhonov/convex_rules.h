@@ -13,8 +13,9 @@ namespace wellposed::internal
     /** The function that the rule looked at, for each α that was tried. */
     std::map<double, double> curve = {};
     bool has_root = true;
-    /** Those of the best α that was tried, if the rule has counted them. */
+    /** Those of the best α that was tried, and its prediction_score(), if the rule has them. */
     std::optional<double> parameters = {};
+    double score = HUGE_VAL;
   };
 
   /** The local minimum of prediction_score(), downhill from the @p first α. The curve is

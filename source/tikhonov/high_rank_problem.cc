@@ -50,8 +50,9 @@ namespace wellposed::internal
                             : ReductionType::golub_kahan),
         from_data(data_covariance, {noise ? image(*noise, y) : y}, ReductionType::arnoldi)
   {
+    // Gauss's rule needs a basis that is orthogonal to half the digits (Simon, 1984).
     from_noise.emplace(data_covariance, std::vector<Coefficients>{probe(sites, noise)},
-                       ReductionType::arnoldi);
+                       ReductionType::arnoldi, Precision::single);
   }
 
   Coefficients HighRankProblem::probe(const DataSites &sites, const WhiteningPointer &noise)

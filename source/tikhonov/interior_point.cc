@@ -253,7 +253,7 @@ namespace wellposed::internal
         Coefficients misfit = image(*problem.A, to_vector(x));
         view(misfit) -= view(problem.y);
         residual = problem.A->range().norm(misfit);
-        gradient = load_of(X, adjoint_image(*problem.A, misfit));
+        gradient = view(load_of(X, adjoint_image(*problem.A, misfit)));
         if (problem.quadratic)
           gradient += alpha * mapped(problem.quadratic->apply, x - view(problem.guess));
       }

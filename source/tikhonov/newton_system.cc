@@ -6,13 +6,6 @@
 
 namespace wellposed::internal
 {
-  Column load_of(const HilbertSpace &space, const Coefficients &x)
-  {
-    Coefficients load(x.size());
-    space.apply_gram(load, x);
-    return view(load);
-  }
-
   Column mapped(const LinearMap &map, const Column &x)
   {
     const Coefficients result = image(map, to_vector(x));
@@ -25,8 +18,8 @@ namespace wellposed::internal
     square_norm = padded(factors.values, 1).squaredNorm();
     Z.resize(X.local_size(), factors.values.size());
     for (Index j = 0; j < Z.cols(); ++j)
-      Z.col(j) =
-          load_of(X, problem.reduced.right->combine(factors.values[j] * factors.right.col(j)));
+      Z.col(j) = view(
+          load_of(X, problem.reduced.right->combine(factors.values[j] * factors.right.col(j))));
   }
 
   Eigenpairs NewtonSystem::coupling(Matrix &Y) const
@@ -59,7 +52,7 @@ namespace wellposed::internal
     const auto matrix = [&](Coefficients &dst, const Coefficients &src)
     {
       P(dst, src);
-      view(dst) += load_of(X, adjoint_image(*problem.A, image(*problem.A, src)));
+      view(dst) += view(load_of(X, adjoint_image(*problem.A, image(*problem.A, src))));
     };
     const auto precondition = [&](Coefficients &dst, const Coefficients &src)
     {
@@ -84,7 +77,7 @@ namespace wellposed::internal
       const Eigen::ArrayXd theta = coupling(Y).values;
       return (theta / (1 + theta)).sum();
     }
-    const Column load = load_of(X, adjoint_image(*problem.A, problem.probe));
+    const Column load = view(load_of(X, adjoint_image(*problem.A, problem.probe)));
     return X.communicator().sum(load.dot(solve(load)));
   }
 } // namespace wellposed::internal

@@ -4,9 +4,6 @@
 
 namespace wellposed::internal
 {
-  /** G x: the linear form that an element stands for. */
-  Column load_of(const HilbertSpace &space, const Coefficients &x);
-
   /** The value of a @p map from a space to itself. */
   Column mapped(const LinearMap &map, const Column &x);
 

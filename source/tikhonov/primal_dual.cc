@@ -117,7 +117,8 @@ namespace wellposed::internal
 
       void step(Descent &descent)
       {
-        Column gradient = load_of(X, adjoint_image(A, to_vector(descent.mean.fit - descent.y)));
+        Column gradient =
+            view(load_of(X, adjoint_image(A, to_vector(descent.mean.fit - descent.y))));
         if (D)
         {
           const Coefficients pull = D->apply_transposed(descent.multipliers);

@@ -58,6 +58,29 @@ namespace wellposed::testing
     EXPECT_LT((V.transpose() * gram_matrix(space) * V - Matrix::Identity(14, 14)).norm(), 1e-13);
   }
 
+  TEST(Basis, KeepsItsVectorsInEitherPrecisionWhileItGrows)
+  {
+    const Matrix vectors = random_matrix(2048 + 37, 30, 4);
+    const WeightedSpace space(vectors.rows());
+    for (const auto &[precision, rounding] : {std::pair(internal::Precision::full, 1e-14),
+                                              std::pair(internal::Precision::single, 1e-7)})
+    {
+      internal::Basis basis(space, precision);
+      std::vector<Column> coordinates;
+      for (Index j = 0; j < vectors.cols(); ++j)
+        coordinates.push_back(basis.absorb(to_vector(vectors.col(j)), {}));
+      for (Index j = 0; j < vectors.cols(); ++j)
+      {
+        EXPECT_LT(
+            relative_distance(space, basis.combine(coordinates[j]), to_vector(vectors.col(j))),
+            rounding);
+        EXPECT_LT(
+            (basis.coordinates(basis[j], basis.size()) - Column::Unit(basis.size(), j)).norm(),
+            rounding);
+      }
+    }
+  }
+
   TEST(Basis, MultipliesAcrossTheEdgesOfItsTiles)
   {
     const Matrix V = random_matrix(3 * 2048 + 5, 23, 1);

@@ -49,12 +49,17 @@ namespace wellposed::testing
             seen.transpose(), inverse(internal::product(seen, B.transpose()) +
                                       *report.alpha * inverse(gram_matrix(A.range()))));
         mean = gain * view(y);
+        from_noise = std::pow(*report.estimated_delta, 2) / static_cast<double>(y.size()) *
+                     internal::product(internal::product(gain, inverse(gram_matrix(A.range()))),
+                                       gain.transpose());
         covariance = std::pow(*report.estimated_delta, 2) / static_cast<double>(y.size()) /
                      *report.alpha * (prior - internal::product(gain, seen));
       }
 
       Column mean;
       Matrix covariance;
+      /** The covariance of what the noise adds to the mean. */
+      Matrix from_noise;
     };
 
     Options with_evidence_for(const Penalty penalty, const unsigned int samples)
@@ -158,6 +163,11 @@ namespace wellposed::testing
     EXPECT_NEAR((view(bars.upper) - view(bars.lower)).norm() / std::sqrt(dense.covariance.trace()) /
                     (2 * 2.02),
                 1, 0.05);
+
+    // One draw gives the noise's part, to a tenth.
+    const BoundShares &shares = report.bound->shares;
+    EXPECT_NEAR(shares.noise / (shares.noise + shares.bias),
+                std::sqrt(gram_matrix(X).cwiseProduct(dense.from_noise).sum()) / exact, 0.15);
 
     // With no applications to spare, the shared reduction gives a wider band.
     options.bound_share = 0;

@@ -83,6 +83,25 @@ namespace wellposed::testing
     }
   }
 
+  TEST(SobolevPenalty, CompressesAllOrdersWithTwoSolves)
+  {
+    const auto mesh =
+        BoxSpace::make({cell_widths(9, 1.2), cell_widths(7)}, Continuity::continuous, 1);
+    const HilbertSpace &X = mesh->space();
+    internal::Basis V(X);
+    for (unsigned int k = 0; k < 5; ++k)
+      V.absorb(X.white_noise(k), {});
+    const auto family = penalty_of(X, Penalty::h4, 0.3).family;
+    const std::vector<Matrix> forms = family->compress(V, V.size(), 3);
+    ASSERT_EQ(forms.size(), 4U);
+    for (Index j = 0; j < V.size(); ++j)
+    {
+      const Matrix expected = V.coordinates(family->covariances(V[j], 3), j + 1);
+      for (Index k = 0; k < expected.cols(); ++k)
+        EXPECT_LT((forms[k].col(j).head(j + 1) - expected.col(k)).norm(), 1e-12 * forms[k].norm());
+    }
+  }
+
   TEST(Solver, AlphaAndErrorSettleUnderRefinement)
   {
     for (const Penalty penalty : {Penalty::l2, Penalty::h1, Penalty::h2})
