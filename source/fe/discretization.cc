@@ -28,14 +28,12 @@ namespace wellposed::internal::fe
   Discretization::Discretization(LocalMesh &&extracted, const InnerProduct type)
       : local_mesh(std::move(extracted)), inner_product(type), shape(local_mesh),
         unknowns(local_mesh), assembly(local_mesh, unknowns.partition(), shape.is_affine),
-        gram(assemble_gram(), unknowns.labels(), [this] { return fast_solver(gram); }),
-        geometry(*this)
+        gram(make_gram()), geometry(*this)
   {
   }
 
   SharedMatrix Discretization::assemble_gram() const
   {
-    assembly.check_definite(assembly.exact_rule());
     const std::shared_ptr<const Partition> &partition = unknowns.partition();
     if (inner_product == InnerProduct::mass)
     {
@@ -58,12 +56,25 @@ namespace wellposed::internal::fe
     return inner_product == InnerProduct::mass && !local_mesh.quadrature;
   }
 
+  GramMatrix Discretization::make_mass() const
+  {
+    const auto assemble = [this]
+    { return std::make_shared<const SymmetricMatrix>(assembly.mass()); };
+    if (const TensorProduct *product = tensor_product())
+      return {*product, unknowns.labels(), assemble};
+    return {assemble(), unknowns.labels(), [this] { return fast_solver(mass()); }};
+  }
+
+  GramMatrix Discretization::make_gram() const
+  {
+    assembly.check_definite(assembly.exact_rule());
+    if (gram_is_mass())
+      return make_mass();
+    return {assemble_gram(), unknowns.labels(), [this] { return fast_solver(gram); }};
+  }
+
   BlockMap Discretization::fast_solver(const GramMatrix &matrix) const
   {
-    if (&matrix != &gram || gram_is_mass())
-      if (const TensorProduct *product = tensor_product())
-        return product->mass_solver();
-
     // Where the factors fill in, the series in the scaled matrix soon catches up with them.
     const Partition &partition = *unknowns.partition();
     const bool has_no_fill =
@@ -80,13 +91,9 @@ namespace wellposed::internal::fe
   {
     if (gram_is_mass())
       return gram;
+    // make_unique() would have to move the matrix.
     return *exact_mass.get(
-        [this]
-        {
-          return std::make_unique<const GramMatrix>(
-              std::make_shared<SymmetricMatrix>(assembly.mass()), gram.labels(),
-              [this] { return fast_solver(mass()); });
-        });
+        [this] { return std::unique_ptr<const GramMatrix>(new GramMatrix(make_mass())); });
   }
 
   const SharedMatrix &Discretization::stiffness() const
@@ -107,26 +114,39 @@ namespace wellposed::internal::fe
     return product ? &*product : nullptr;
   }
 
-  NormEquivalence Discretization::norm_equivalence() const
+  NormEquivalence Discretization::equivalence_by(
+      const std::function<NormEquivalence(const Discretization &)> &of_matrix) const
   {
     const TensorProduct *product = gram_is_mass() ? tensor_product() : nullptr;
     if (product == nullptr)
-      return gram.norm_equivalence();
+      return of_matrix(*this);
     // The eigenvalues of a Kronecker product are the products of those of its factors.
     NormEquivalence whole;
     for (unsigned int d = 0; d < local_mesh.cells.dim; ++d)
     {
-      const NormEquivalence line = product->axis(d).gram.norm_equivalence();
+      const NormEquivalence line = of_matrix(product->axis(d));
       whole = {whole.c_min * line.c_min, whole.c_max * line.c_max};
     }
     return whole;
   }
 
+  NormEquivalence Discretization::norm_equivalence() const
+  {
+    return equivalence_by([](const Discretization &space)
+                          { return space.gram.norm_equivalence(); });
+  }
+
   NormEquivalence Discretization::safe_norm_equivalence() const
   {
-    return gram.safe_norm_equivalence(
-        [this]
-        { return assembly.mass_minorant(local_mesh.quadrature.value_or(assembly.exact_rule())); });
+    return equivalence_by(
+        [](const Discretization &space)
+        {
+          const Assembly &cells = space.assembly;
+          return space.gram.safe_norm_equivalence(
+              [&] {
+                return cells.mass_minorant(space.mesh().quadrature.value_or(cells.exact_rule()));
+              });
+        });
   }
 
   const CellTable &Discretization::cell_table() const

@@ -15,6 +15,7 @@ namespace wellposed::internal::fe
   class Discretization
   {
     LocalMesh local_mesh;
+    Lazy<std::optional<TensorProduct>> factors;
 
   public:
     Discretization(LocalMesh &&extracted, InnerProduct type);
@@ -44,13 +45,19 @@ namespace wellposed::internal::fe
 
   private:
     SharedMatrix assemble_gram() const;
+    GramMatrix make_mass() const;
+    GramMatrix make_gram() const;
     bool gram_is_mass() const;
     BlockMap fast_solver(const GramMatrix &matrix) const;
+
+    /** Of the inner product: what @p of_matrix gives, or the product of what it gives for the axes.
+     */
+    NormEquivalence
+    equivalence_by(const std::function<NormEquivalence(const Discretization &)> &of_matrix) const;
 
     Lazy<std::unique_ptr<const GramMatrix>> exact_mass;
     Lazy<SharedMatrix> stiffness_matrix;
     Lazy<SharedMatrix> boundary_matrix;
-    Lazy<std::optional<TensorProduct>> factors;
     Lazy<CellTable> all_cells;
   };
 } // namespace wellposed::internal::fe

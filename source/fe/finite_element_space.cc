@@ -110,15 +110,18 @@ namespace wellposed
   std::optional<double> FiniteElementSpace::neighbour_correlation(const Coefficients &x) const
   {
     implementation->gram.check_size(x);
-    const internal::fe::SymmetricMatrix &stiffness = *implementation->stiffness();
+    const internal::SobolevForm stiffness = {0, 1, 0, {}};
+    const internal::fe::Partition &unknowns = *implementation->unknowns.partition();
+    const internal::fe::TensorProduct *factors = implementation->tensor_product();
     // For uncorrelated coefficients, the diagonal alone makes up the mean of xᵀS x.
-    Coefficients product = stiffness.diagonal();
+    Coefficients product =
+        factors != nullptr ? factors->diagonal(stiffness) : implementation->stiffness()->diagonal();
     std::transform(x.begin(), x.end(), product.begin(), product.begin(), std::multiplies<>());
-    const double uncorrelated = stiffness.partition->dot(x, product);
+    const double uncorrelated = unknowns.dot(x, product);
     if (!(uncorrelated > 0))
       return {};
-    stiffness.vmult(product, x);
-    return 1 - stiffness.partition->dot(x, product) / uncorrelated;
+    implementation->geometry.product(stiffness)(product, x);
+    return 1 - unknowns.dot(x, product) / uncorrelated;
   }
 
   std::optional<std::vector<internal::Site>> FiniteElementSpace::sites() const

@@ -13,9 +13,9 @@ namespace wellposed
 {
   namespace
   {
+    using internal::PointValues;
     using internal::Position;
     using internal::text;
-    using internal::fe::PointValues;
     using internal::fe::to_point;
 
     template <int spacedim>
@@ -51,6 +51,14 @@ namespace wellposed
         return values;
       };
     }
+
+    template <int spacedim>
+    internal::Callers callers_of(const dealii::Function<spacedim> &f)
+    {
+      return dynamic_cast<const internal::ThreadSafe *>(&f) != nullptr
+                 ? internal::Callers::all_threads
+                 : internal::Callers::one_thread;
+    }
   } // namespace
 
   template <int spacedim>
@@ -68,13 +76,13 @@ namespace wellposed
   template <int spacedim>
   double FunctionSpace<spacedim>::distance(const Coefficients &x, const Function &f) const
   {
-    return internal::fe::distance(discretization(), x, point_values(f, *this));
+    return internal::fe::distance(discretization(), x, point_values(f, *this), callers_of(f));
   }
 
   template <int spacedim>
   Prior FunctionSpace<spacedim>::sobolev_norms(const Function &f) const
   {
-    return internal::fe::sobolev_norms(discretization(), point_values(f, *this));
+    return internal::fe::sobolev_norms(discretization(), point_values(f, *this), callers_of(f));
   }
 
   template class FunctionSpace<1>;

@@ -5,6 +5,8 @@
 #include "fe/cell_mapping.h"
 #include "fe/discretization.h"
 
+#include <numeric>
+
 namespace wellposed::internal::fe
 {
   namespace
@@ -16,9 +18,10 @@ namespace wellposed::internal::fe
     class AdaptiveQuadrature
     {
     public:
-      /** Collective. */
-      AdaptiveQuadrature(const Discretization &space, const PointValues &function)
-          : mesh(space.mesh()), cells(mesh.cells), f(function), mapping(cells, space.shape),
+      /** Collective. Each thread needs a copy. */
+      AdaptiveQuadrature(const Discretization &space, PointValues function)
+          : mesh(space.mesh()), cells(mesh.cells), f(std::move(function)),
+            mapping(cells, space.shape),
             max_parts(std::max<std::size_t>(cells.dim == 1 ? 40 : 16, 200000 / space.shape.n_cells))
       {
         const unsigned int n = std::max(3U, cells.element.degree + cells.geometry.degree + 1) +
@@ -34,19 +37,24 @@ namespace wellposed::internal::fe
         scale = mesh.ranks.max(scale);
       }
 
-      /** Calls visit(ξ, weight, values of the function). */
+      /** Calls visit(cell, weight, shape values, values of the function) on a stretch of cells. */
       template <typename Visit>
-      void for_each_point(const std::size_t cell, const Visit &visit)
+      void for_each_point(const std::size_t begin, const std::size_t end, const Visit &visit)
       {
-        subdivide(cell);
-        for (const Part &part : parts)
-          for (std::size_t q = 0; q < gauss.size(); ++q)
-          {
-            Position xi = {};
-            const double weight = locate(part, gauss.points[q], xi) * gauss.weights[q];
-            visit(xi, weight * mapping.frame(cell, xi).measure(),
-                  &samples[part.first_sample + q * mesh.n_components]);
-          }
+        std::vector<double> shapes(cells.element.size);
+        for (std::size_t cell = begin; cell < end; ++cell)
+        {
+          subdivide(cell);
+          for (const Part &part : parts)
+            for (std::size_t q = 0; q < gauss.size(); ++q)
+            {
+              Position xi = {};
+              const double weight = locate(part, gauss.points[q], xi) * gauss.weights[q];
+              cells.element.values(xi, shapes.data());
+              visit(cell, weight * mapping.frame(cell, xi).measure(), shapes,
+                    &samples[part.first_sample + q * mesh.n_components]);
+            }
+        }
       }
 
     private:
@@ -156,7 +164,7 @@ namespace wellposed::internal::fe
 
       const LocalMesh &mesh;
       const CellTable &cells;
-      const PointValues &f;
+      PointValues f;
       CellMapping mapping;
       std::size_t max_parts;
       ReferenceRule gauss;
@@ -168,65 +176,54 @@ namespace wellposed::internal::fe
       std::vector<Part> parts;
       std::vector<double> samples;
     };
-
-    /** Calls visit(cell, weight, shape values, values of f) at all points of an adapted rule. */
-    template <typename Visit>
-    void integrate_adaptively(const Discretization &space, const PointValues &f, const Visit &visit)
-    {
-      const LocalMesh &mesh = space.mesh();
-      AdaptiveQuadrature quadrature(space, f);
-      std::vector<double> shapes(mesh.cells.element.size);
-      mesh.ranks.fail_together(
-          [&]
-          {
-            for (std::size_t cell = 0; cell < mesh.n_owned_cells; ++cell)
-              quadrature.for_each_point(
-                  cell,
-                  [&](const Position &xi, const double weight, const double *values)
-                  {
-                    mesh.cells.element.values(xi, shapes.data());
-                    visit(cell, weight, shapes, values);
-                  });
-          });
-    }
   } // namespace
 
   Coefficients project(const Discretization &space, const PointValues &f)
   {
     const LocalMesh &mesh = space.mesh();
     std::vector<double> load(space.unknowns.n_cell_dofs());
-    integrate_adaptively(space, f,
-                         [&](const std::size_t cell, const double weight,
-                             const std::vector<double> &shapes, const double *values)
-                         {
-                           for (std::size_t i = 0; i < shapes.size(); ++i)
-                             load[mesh.dofs(cell)[i]] +=
-                                 weight * shapes[i] * values[mesh.components[i]];
-                         });
+    const auto add = [&](const std::size_t cell, const double weight,
+                         const std::vector<double> &shapes, const double *values)
+    {
+      for (std::size_t i = 0; i < shapes.size(); ++i)
+        load[mesh.dofs(cell)[i]] += weight * shapes[i] * values[mesh.components[i]];
+    };
+    AdaptiveQuadrature quadrature(space, f);
+    mesh.ranks.fail_together([&] { quadrature.for_each_point(0, mesh.n_owned_cells, add); });
     Coefficients x;
     space.mass().solve(x, space.unknowns.condense(std::move(load)));
     return x;
   }
 
-  double distance(const Discretization &space, const Coefficients &x, const PointValues &f)
+  double distance(const Discretization &space, const Coefficients &x, const PointValues &f,
+                  const Callers callers)
   {
     const LocalMesh &mesh = space.mesh();
     mesh.ranks.fail_together([&] { space.gram.check_size(x); });
     const std::vector<double> dof_values = space.unknowns.expand(x);
-    std::vector<double> differences(mesh.n_components);
-    double square = 0;
-    integrate_adaptively(space, f,
-                         [&](const std::size_t cell, const double weight,
-                             const std::vector<double> &shapes, const double *values)
-                         {
-                           std::copy_n(values, differences.size(), differences.begin());
-                           for (std::size_t i = 0; i < shapes.size(); ++i)
-                             differences[mesh.components[i]] -=
-                                 shapes[i] * dof_values[mesh.dofs(cell)[i]];
-                           for (const double difference : differences)
-                             square += weight * difference * difference;
-                         });
-    return std::sqrt(mesh.ranks.sum(square));
+    const AdaptiveQuadrature quadrature(space, f);
+    const auto square_on = [&](const std::size_t begin, const std::size_t end)
+    {
+      std::vector<double> differences(mesh.n_components);
+      double square = 0;
+      AdaptiveQuadrature(quadrature)
+          .for_each_point(begin, end,
+                          [&](const std::size_t cell, const double weight,
+                              const std::vector<double> &shapes, const double *values)
+                          {
+                            std::copy_n(values, differences.size(), differences.begin());
+                            for (std::size_t i = 0; i < shapes.size(); ++i)
+                              differences[mesh.components[i]] -=
+                                  shapes[i] * dof_values[mesh.dofs(cell)[i]];
+                            for (const double difference : differences)
+                              square += weight * difference * difference;
+                          });
+      return square;
+    };
+    std::vector<double> squares;
+    mesh.ranks.fail_together([&]
+                             { squares = on_stretches(mesh.n_owned_cells, callers, square_on); });
+    return std::sqrt(mesh.ranks.sum(std::accumulate(squares.begin(), squares.end(), 0.)));
   }
 
   Coefficients interpolate(const Discretization &space, const PointValues &f)

@@ -5,6 +5,7 @@
 #include "algebra/eigenvalue_bound.h"
 #include "algebra/random.h"
 #include "algebra/text.h"
+#include "fe/tensor_product.h"
 
 #include <algorithm>
 #include <limits>
@@ -17,13 +18,30 @@ namespace wellposed::internal::fe
     constexpr double full_accuracy = 1e-15;
   }
 
-  GramMatrix::GramMatrix(SharedMatrix gram, std::vector<std::uint64_t> labels,
+  GramMatrix::GramMatrix(const SharedMatrix &gram, std::vector<std::uint64_t> labels,
                          std::function<BlockMap()> make_solver)
-      : G(std::move(gram)), names(std::move(labels)), solver_factory(std::move(make_solver)),
-        is_diagonal(G->is_diagonal()), roots(G->diagonal()),
-        sum_of_diagonal(G->partition->ranks().sum(std::accumulate(roots.begin(), roots.end(), 0.)))
+      : unknowns(gram->partition), names(std::move(labels)), assembler([gram] { return gram; }),
+        solver_factory(std::move(make_solver)), is_diagonal(gram->is_diagonal())
   {
-    G->partition->ranks().fail_together(
+    set_diagonal(gram->diagonal());
+  }
+
+  GramMatrix::GramMatrix(const TensorProduct &product, std::vector<std::uint64_t> labels,
+                         std::function<SharedMatrix()> assemble)
+      : unknowns(product.unknowns()), names(std::move(labels)), assembler(std::move(assemble)),
+        solver_factory([&product] { return product.mass_solver(); }), factors(&product),
+        is_diagonal(product.has_diagonal_mass())
+  {
+    set_diagonal(product.diagonal({1, 0, 0, {}}));
+    if (!is_diagonal)
+      fast_product = product.product({1, 0, 0, {}});
+  }
+
+  void GramMatrix::set_diagonal(Coefficients entries)
+  {
+    roots = std::move(entries);
+    sum_of_diagonal = unknowns->ranks().sum(std::accumulate(roots.begin(), roots.end(), 0.));
+    unknowns->ranks().fail_together(
         [this]
         {
           for (double &value : roots)
@@ -52,20 +70,29 @@ namespace wellposed::internal::fe
     return x;
   }
 
-  LinearMap GramMatrix::scaled_product() const
+  Coefficients GramMatrix::diagonal() const
   {
-    const SymmetricMatrix &S = scaled.get(
+    return to_vector(view(roots).cwiseAbs2());
+  }
+
+  const SharedMatrix &GramMatrix::scaled_matrix() const
+  {
+    return scaled.get(
         [this]
         {
-          const std::vector<double> local_roots = G->partition->with_ghosts(roots);
-          SymmetricMatrix result = {G->partition, G->rows, {}};
-          result.values.reserve(G->values.size());
-          G->for_each_entry(
-              [&](const std::size_t row, const std::size_t column, const double value)
-              { result.values.push_back(value / (local_roots[row] * local_roots[column])); });
-          return result;
+          const std::vector<double> local_roots = unknowns->with_ghosts(roots);
+          const auto S = std::make_shared<SymmetricMatrix>(*matrix());
+          double *entry = S->values.data();
+          matrix()->for_each_entry([&](const std::size_t row, const std::size_t column, double)
+                                   { *entry++ /= local_roots[row] * local_roots[column]; });
+          return S;
         });
-    return [&S](Coefficients &dst, const Coefficients &src) { S.vmult(dst, src); };
+  }
+
+  LinearMap GramMatrix::scaled_product() const
+  {
+    return [&S = *scaled_matrix()](Coefficients &dst, const Coefficients &src)
+    { S.vmult(dst, src); };
   }
 
   const Interval &GramMatrix::scaled_spectrum() const
@@ -75,7 +102,7 @@ namespace wellposed::internal::fe
         {
           // After 15 √κ steps, an eigenvalue beyond the margins would have grown to light even
           // from a share of 10⁻⁴ in the start vector.
-          ExtremeEigenvalues lanczos(scaled_product(), *G->partition, random_vector(0));
+          ExtremeEigenvalues lanczos(scaled_product(), *unknowns, random_vector(0));
           for (std::size_t steps = 15;;)
           {
             const Interval ritz = lanczos.after(steps);
@@ -104,14 +131,21 @@ namespace wellposed::internal::fe
   {
     if (is_diagonal)
       return x;
-    return MatrixPower(exponent, scaled_spectrum(), tolerance).apply(scaled_product(), x);
+    if (factors == nullptr)
+      return MatrixPower(exponent, scaled_spectrum(), tolerance).apply(scaled_product(), x);
+    Coefficients result(x.size());
+    factors->scaled_mass_power(exponent, tolerance)(result, x);
+    return result;
   }
 
   void GramMatrix::apply(Coefficients &dst, const Coefficients &src) const
   {
     check_size(src);
     dst.resize(src.size());
-    G->vmult(dst, src);
+    if (fast_product)
+      fast_product(dst, src);
+    else
+      matrix()->vmult(dst, src);
   }
 
   void GramMatrix::solve_to(const double tolerance, Coefficients &dst,
@@ -160,7 +194,7 @@ namespace wellposed::internal::fe
     return equivalence.get(
         [this]() -> NormEquivalence
         {
-          const Partition &partition = *G->partition;
+          const Partition &partition = *unknowns;
           if (is_diagonal)
           {
             const auto [least, greatest] = std::minmax_element(roots.begin(), roots.end());
@@ -182,7 +216,7 @@ namespace wellposed::internal::fe
   {
     if (is_diagonal)
       return norm_equivalence();
-    const Communicator &ranks = G->partition->ranks();
+    const Communicator &ranks = unknowns->ranks();
     const auto least_eigenvalue = [&]
     {
       if (minorant)
@@ -203,11 +237,11 @@ namespace wellposed::internal::fe
     return safe_equivalence.get(
         [&]() -> NormEquivalence
         {
-          std::vector<double> sums(G->rows.size());
-          G->for_each_entry([&](const std::size_t row, std::size_t, const double value)
-                            { sums[row] += std::abs(value); });
+          std::vector<double> sums(matrix()->rows.size());
+          matrix()->for_each_entry([&](const std::size_t row, std::size_t, const double value)
+                                   { sums[row] += std::abs(value); });
           double largest = 0;
-          for (const double sum : G->partition->to_owners(std::move(sums)))
+          for (const double sum : unknowns->to_owners(std::move(sums)))
             largest = std::max(largest, sum);
           return {std::sqrt(least_eigenvalue()), std::sqrt(ranks.max(largest))};
         });

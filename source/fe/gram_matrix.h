@@ -7,6 +7,8 @@
 
 namespace wellposed::internal::fe
 {
+  class TensorProduct;
+
   /**
    * A mass matrix G = D^½ S D^½ with D = diag G. The condition of S depends on the element but
    * not on the mesh, so a few dozen products give any power of S. All functions are collective.
@@ -18,10 +20,16 @@ namespace wellposed::internal::fe
      * @p labels name the owned unknowns in every partition. @p make_solver is called at the first
      * solve, and returns a fast solve with the matrix if it knows one, else an empty map.
      */
-    GramMatrix(SharedMatrix gram, std::vector<std::uint64_t> labels,
+    GramMatrix(const SharedMatrix &gram, std::vector<std::uint64_t> labels,
                std::function<BlockMap()> make_solver);
 
-    const SharedMatrix &matrix() const { return G; }
+    /** That of a @p product, which must outlive it. Only matrix() has to @p assemble it. */
+    GramMatrix(const TensorProduct &product, std::vector<std::uint64_t> labels,
+               std::function<SharedMatrix()> assemble);
+
+    const SharedMatrix &matrix() const { return G.get(assembler); }
+    const SharedMatrix &scaled_matrix() const;
+    Coefficients diagonal() const;
     const std::vector<std::uint64_t> &labels() const { return names; }
     double trace() const { return sum_of_diagonal; }
 
@@ -52,20 +60,26 @@ namespace wellposed::internal::fe
     void check_size(const Coefficients &x) const;
 
   private:
+    void set_diagonal(Coefficients entries);
     Coefficients unscale(Coefficients x) const;
     Coefficients scaled_power(double exponent, const Coefficients &x, double tolerance) const;
     void solve_to(double tolerance, Coefficients &dst, const Coefficients &src) const;
     LinearMap scaled_product() const;
 
-    SharedMatrix G;
+    std::shared_ptr<const Partition> unknowns;
     std::vector<std::uint64_t> names;
+    std::function<SharedMatrix()> assembler;
     std::function<BlockMap()> solver_factory;
+    const TensorProduct *factors = nullptr;
+    /** Empty if it is the product with matrix(). */
+    LinearMap fast_product;
     bool is_diagonal;
     /** D^½ */
     Coefficients roots;
-    double sum_of_diagonal;
+    double sum_of_diagonal = 0;
 
-    Lazy<SymmetricMatrix> scaled;
+    Lazy<SharedMatrix> G;
+    Lazy<SharedMatrix> scaled;
     Lazy<Interval> spectrum;
     Lazy<BlockMap> fast_solver;
     Lazy<NormEquivalence> equivalence;

@@ -42,7 +42,7 @@ namespace wellposed::internal::fe
     space.gram.apply(given, probe);
     space.mass().apply(exact, probe);
     // Scaling by the diagonal gives small cells the same say as large ones.
-    const Coefficients diagonal = space.mass().matrix()->diagonal();
+    const Coefficients diagonal = space.mass().diagonal();
     for (std::size_t i = 0; i < diagonal.size(); ++i)
     {
       given[i] /= diagonal[i];
@@ -71,6 +71,9 @@ namespace wellposed::internal::fe
 
   LinearMap MeshGeometry::product(const SobolevForm &form) const
   {
+    if (const TensorProduct *factors = space.tensor_product())
+      if (LinearMap product = factors->product(form))
+        return product;
     return [matrix = assemble(form)](Coefficients &dst, const Coefficients &src)
     { matrix->vmult(dst, src); };
   }

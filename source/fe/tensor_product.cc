@@ -1,7 +1,6 @@
 #include "fe/tensor_product.h"
 
 #include "algebra/blas.h"
-#include "algebra/parallel_for.h"
 #include "fe/cell_mapping.h"
 #include "fe/discretization.h"
 #include "fe/interval_mesh.h"
@@ -97,35 +96,18 @@ namespace wellposed::internal::fe
       return places;
     }
 
-    /** The transpose of the column-major @p matrix with @p n_rows rows. */
-    std::vector<double> transposed(const std::vector<double> &matrix, const std::size_t n_rows)
+    /** The part of @p form along one direction, with a @p mass of its own. */
+    SymmetricMatrix form_on_axis(const Discretization &axis, const SobolevForm &form,
+                                 const double mass)
     {
-      constexpr std::size_t block = 8;
-      const std::size_t n_columns = matrix.size() / n_rows;
-      std::vector<double> result(matrix.size());
-      for (std::size_t first = 0; first < n_columns; first += block)
-        for (std::size_t i = 0; i < n_rows; ++i)
-          for (std::size_t j = first; j < std::min(first + block, n_columns); ++j)
-            result[j + i * n_columns] = matrix[i + j * n_rows];
-      return result;
-    }
-
-    /** Solves with the mass matrix of @p axis along the fastest direction of @p array. */
-    void solve_lines(std::vector<double> &array, const Discretization &axis)
-    {
-      const std::size_t n = axis.mesh().host.size;
-      parallel_ranges(array.size() / n, (1U << 15U) / n + 1,
-                      [&](const std::size_t begin, const std::size_t end)
-                      {
-                        Coefficients line(n);
-                        Coefficients solution(n);
-                        for (std::size_t start = begin * n; start < end * n; start += n)
-                        {
-                          std::copy_n(&array[start], n, line.begin());
-                          axis.gram.solve(solution, line);
-                          std::copy_n(solution.begin(), n, &array[start]);
-                        }
-                      });
+      SymmetricMatrix matrix = SymmetricMatrix::from_diagonal(axis.unknowns.partition(), {});
+      if (form.stiffness != 0)
+        matrix.add(form.stiffness, *axis.stiffness());
+      if (form.boundary != 0)
+        matrix.add(form.boundary, *axis.boundary());
+      if (mass != 0)
+        matrix.add(mass, *axis.gram.matrix());
+      return matrix;
     }
   } // namespace
 
@@ -183,20 +165,61 @@ namespace wellposed::internal::fe
     return array;
   }
 
+  KroneckerSum TensorProduct::terms(const SobolevForm &form) const
+  {
+    std::vector<SharedMatrix> masses;
+    for (const auto &line : axes)
+      masses.push_back(line->gram.matrix());
+    // Each term has the derivatives and the faces of one direction. The first has the mass too.
+    KroneckerSum sum(form.stiffness != 0 || form.boundary != 0 ? axes.size() : 1, masses);
+    for (std::size_t d = 0; d < sum.size(); ++d)
+      sum[d][d] =
+          std::make_shared<SymmetricMatrix>(form_on_axis(axis(d), form, d == 0 ? form.mass : 0));
+    return sum;
+  }
+
+  Coefficients TensorProduct::diagonal(const SobolevForm &form) const
+  {
+    const Coefficients whole = kronecker_diagonal(terms(form), unknown_at);
+    const auto first = whole.begin() + partition->first_of_rank()[partition->ranks().rank()];
+    return {first, first + partition->n_owned()};
+  }
+
+  bool TensorProduct::has_diagonal_mass() const
+  {
+    return axes.front()->gram.matrix()->is_diagonal();
+  }
+
+  BlockMap
+  TensorProduct::along_axes(const std::function<LineMap(const Discretization &)> &factor) const
+  {
+    std::vector<LineMap> factors;
+    for (const auto &line : axes)
+      factors.push_back(factor(*line));
+    return on_every_rank(partition, BlockMap(along_lines(std::move(factors), unknown_at)));
+  }
+
   BlockMap TensorProduct::mass_solver() const
   {
-    const auto solve = [product = *this](Coefficients &dst, const Coefficients &src)
-    {
-      std::vector<double> array = product.to_array(src);
-      for (const auto &line_space : product.axes)
-      {
-        solve_lines(array, *line_space);
-        array = transposed(array, line_space->mesh().host.size);
-      }
-      for (std::size_t k = 0; k < array.size(); ++k)
-        dst[(*product.unknown_at)[k]] = array[k];
-    };
-    return on_every_rank(partition, BlockMap(solve));
+    return along_axes([](const Discretization &line) { return line_solver(*line.gram.matrix()); });
+  }
+
+  BlockMap TensorProduct::scaled_mass_power(const double exponent, const double tolerance) const
+  {
+    return along_axes(
+        [=](const Discretization &line)
+        {
+          return line_power(line.gram.scaled_matrix(),
+                            {exponent, line.gram.scaled_spectrum(), tolerance});
+        });
+  }
+
+  LinearMap TensorProduct::product(const SobolevForm &form) const
+  {
+    if (partition->ranks().size() > 1 || !form.diagonal.empty() ||
+        (form.mass == 0 && form.stiffness == 0))
+      return {};
+    return kronecker_product(terms(form), unknown_at);
   }
 
   LinearMap TensorProduct::solver(const SobolevForm &form) const
@@ -205,10 +228,7 @@ namespace wellposed::internal::fe
     std::vector<std::size_t> sizes;
     for (const auto &line : axes)
     {
-      AxisMatrices &own = matrices.emplace_back(AxisMatrices{
-          SymmetricMatrix::from_diagonal(line->unknowns.partition(), {}), line->gram.matrix()});
-      own.derivatives.add(form.stiffness, *line->stiffness());
-      own.derivatives.add(form.boundary, *line->boundary());
+      matrices.push_back({form_on_axis(*line, form, 0), line->gram.matrix()});
       sizes.push_back(line->mesh().host.size);
     }
 

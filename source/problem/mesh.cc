@@ -5,6 +5,7 @@
 #include <wellposed/fe/space.h>
 
 #include "algebra/text.h"
+#include "fe/point_values.h"
 #include "fe/points.h"
 #include "problem/box.h"
 #include "problem/mesh_file/mesh_file.h"
@@ -32,7 +33,7 @@ namespace wellposed::internal
   namespace
   {
     template <int spacedim>
-    class FieldFunction : public dealii::Function<spacedim>
+    class FieldFunction : public dealii::Function<spacedim>, public ThreadSafe
     {
     public:
       explicit FieldFunction(const Field &f) : field(f) {}

@@ -99,6 +99,17 @@ namespace wellposed::internal
       return y;
     }
 
+    PointValues values_of(const Field &f)
+    {
+      return [&f, values = std::vector<double>()](
+                 const std::vector<Position> &points) mutable -> const std::vector<double> &
+      {
+        values.resize(points.size());
+        f.evaluate(points.data(), points.size(), values.data());
+        return values;
+      };
+    }
+
     /**
      * An integral operator sees a function through polynomials on its cells. Those of a coarse box
      * miss too much of a rough x̂, so the data then come from an operator on smaller cells.
@@ -108,8 +119,8 @@ namespace wellposed::internal
     {
       const auto image_under = [&](const Operator &integral)
       {
-        return dynamic_cast<const IntegralOperatorBase &>(integral).apply_to_function(
-            std::cref(*problem.exact_solution));
+        return dynamic_cast<const IntegralOperatorBase &>(integral).apply_to_batches(
+            values_of(*problem.exact_solution));
       };
       const MeshOutline &outline = spaces.mesh->outline();
       const unsigned int enough = std::array{128U, 12U, 1U}[outline.dimension - 1];
@@ -180,15 +191,8 @@ namespace wellposed::internal
                    });
 
     // A prior with derivatives assumes that x̂ vanishes where the space does.
-    std::vector<double> values;
-    const auto at_points = [&](const std::vector<Position> &points) -> const std::vector<double> &
-    {
-      values.resize(points.size());
-      exact.evaluate(points.data(), points.size(), values.data());
-      return values;
-    };
     constexpr double share_of_rounding = 1e-9;
-    if (fe::size_at_zero_values(mesh.space().discretization(), at_points) >
+    if (fe::size_at_zero_values(mesh.space().discretization(), values_of(exact)) >
         share_of_rounding * norms.l2_norm.value_or(0) / std::sqrt(mesh.outline().measure))
       norms.h1_norm = norms.h2_norm = std::nullopt;
     return norms;

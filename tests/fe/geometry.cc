@@ -1,10 +1,14 @@
 #include "algebra/geometry.h"
 
 #include "fe/discretization.h"
+#include "fe/point_values.h"
 #include "fe/solvers/sparse_solvers.h"
 #include "meshes.h"
 
 #include <deal.II/fe/fe_system.h>
+
+#include <atomic>
+#include <thread>
 
 namespace wellposed::testing
 {
@@ -159,6 +163,54 @@ namespace wellposed::testing
     expect_fast_inverse(Space<3>(uniform.with(FE_Q<3>(2))));
     Mesh<2> graded;
     expect_inverse(Space<2>(graded.box({30, 30}, {1, 1}, 1.5).with(FE_Q<2>(1))), {1, 0.01, 0, {}});
+  }
+
+  TEST(Geometry, TensorProductsAgreeWithAssembledMatrices)
+  {
+    const auto expect_agreement = [](const FiniteElementSpace &space)
+    {
+      const internal::fe::Discretization &cells = space.discretization();
+      ASSERT_NE(cells.tensor_product(), nullptr);
+      const Coefficients x = cells.gram.random_vector(3);
+      const SobolevForm form = {2, 0.3, 0.5, {}};
+      internal::fe::SymmetricMatrix sum = cells.assembly.mass();
+      const internal::fe::GramMatrix assembled(std::make_shared<internal::fe::SymmetricMatrix>(sum),
+                                               space.labels(), [] { return internal::BlockMap(); });
+      sum.add(form.mass - 1, *assembled.matrix());
+      sum.add(form.stiffness, cells.assembly.stiffness());
+      sum.add(form.boundary, cells.assembly.boundary());
+
+      Coefficients expected(x.size());
+      sum.vmult(expected, x);
+      EXPECT_LT(relative_difference(image(cells.geometry.product(form), x), expected), 1e-12);
+      EXPECT_LT(relative_difference(cells.tensor_product()->diagonal(form), sum.diagonal()), 1e-12);
+      using Gram = internal::fe::GramMatrix;
+      using Map = void (Gram::*)(Coefficients &, const Coefficients &) const;
+      for (const Map map :
+           std::array<Map, 4>{&Gram::apply, &Gram::solve, &Gram::apply_factor, &Gram::solve_factor})
+      {
+        Coefficients result;
+        (cells.gram.*map)(result, x);
+        (assembled.*map)(expected, x);
+        EXPECT_LT(relative_difference(result, expected), 1e-12);
+      }
+      EXPECT_NEAR(space.gram_trace() / assembled.trace(), 1, 1e-12);
+      const NormEquivalence safe = assembled.safe_norm_equivalence(
+          [&] { return cells.assembly.mass_minorant(cells.assembly.exact_rule()); });
+      EXPECT_NEAR(space.safe_norm_equivalence().c_min / safe.c_min, 1, 1e-12);
+      EXPECT_NEAR(space.safe_norm_equivalence().c_max / safe.c_max, 1, 1e-12);
+    };
+    Mesh<2> plane;
+    plane.box({19, 5}, {1, 2}, 1.2);
+    expect_agreement(Space<2>(plane.with(FE_Q<2>(3))));
+    expect_agreement(Space<2>(plane.with(FE_DGQ<2>(0))));
+    expect_agreement(Space<2>(plane.with(FE_DGQ<2>(2))));
+    Mesh<2> shared_by_threads;
+    expect_agreement(Space<2>(shared_by_threads.box({330, 301}, {3, 2}).with(FE_Q<2>(1))));
+    Mesh<3> solid;
+    solid.box({3, 1, 5}, {1, 2, 3}, 1.2);
+    expect_agreement(Space<3>(solid.with(FE_Q<3>(2))));
+    expect_agreement(Space<3>(solid.with(FE_DGQ<3>(1))));
   }
 
   TEST(Geometry, IterationNeedsNoMpi)
@@ -317,6 +369,31 @@ namespace wellposed::testing
     EXPECT_NEAR(norms.h1_norm.value(), std::sqrt(1. / 9 + 2. / 3), 1e-10);
     EXPECT_NEAR(norms.h2_norm.value(), std::sqrt(1. / 9 + 2. / 3 + 2), 1e-10);
     EXPECT_NEAR(space.sobolev_norms(Functions::ConstantFunction<3>(2)).h2_norm.value(), 2, 1e-12);
+  }
+
+  TEST(Functions, AreCalledByOneThreadUnlessTheyAllowMore)
+  {
+    struct Shared : ScalarFunctionFromFunctionObject<2>, internal::ThreadSafe
+    {
+      using ScalarFunctionFromFunctionObject<2>::ScalarFunctionFromFunctionObject;
+    };
+    const auto wave = [](const Point<2> &p) { return std::sin(3 * p[0]) * p[1]; };
+    std::atomic<bool> has_strangers = false;
+    const auto watched = function<2>(
+        [&, caller = std::this_thread::get_id()](const Point<2> &p)
+        {
+          if (std::this_thread::get_id() != caller)
+            has_strangers = true;
+          return wave(p);
+        });
+
+    Mesh<2> mesh;
+    const Space<2> space(mesh.box({90, 70}, {1, 1}).with(FE_Q<2>(1)));
+    const Prior serial = space.sobolev_norms(watched);
+    const Prior threaded = space.sobolev_norms(Shared(wave));
+    EXPECT_FALSE(has_strangers);
+    EXPECT_EQ(threaded.l2_norm, serial.l2_norm);
+    EXPECT_EQ(threaded.h2_norm.value(), serial.h2_norm.value());
   }
 
   TEST(Functions, SobolevNormsOnCellsThatAreNotAffine)

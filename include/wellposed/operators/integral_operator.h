@@ -85,6 +85,14 @@ namespace wellposed
     Coefficients
     apply_to_function(const std::function<double(const std::array<double, 3> &t)> &x) const;
 
+    /** @cond internal */
+    using Batches =
+        std::function<const std::vector<double> &(const std::vector<std::array<double, 3>> &)>;
+
+    /** The same from values at many points. Each thread calls a copy of @p x. */
+    Coefficients apply_to_batches(const Batches &x) const;
+    /** @endcond */
+
     /** The bytes that the matrix takes on this rank. */
     std::size_t memory_consumption() const;
 

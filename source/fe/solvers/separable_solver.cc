@@ -237,8 +237,11 @@ namespace wellposed::internal::fe
       void for_each_chunk(const Work &work) const
       {
         const std::size_t n_layers = order.size() / layer;
-        const std::size_t n_chunks =
-            std::clamp<std::size_t>(order.size() / thread_grain, 1, (n_layers + 7) / 8);
+        // BLAS packs the modes anew for each chunk, which pays from about so many lines on.
+        constexpr std::size_t enough_lines = 128;
+        const std::size_t n = modes.front().eigenvalues.size();
+        const std::size_t n_chunks = std::clamp<std::size_t>(
+            order.size() / std::max(thread_grain, enough_lines * n), 1, (n_layers + 7) / 8);
         parallel_ranges(n_chunks, 1,
                         [&](const std::size_t begin, const std::size_t end)
                         {

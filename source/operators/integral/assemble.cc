@@ -9,19 +9,29 @@ namespace wellposed::internal::integral
 {
   namespace
   {
+    SlotOf slots_of(const Side &side)
+    {
+      return [&side](const std::size_t p, const std::size_t shape) { return side.slot(p, shape); };
+    }
+
+    /** The columns are the domain's cells with the given @p element and @p slots. */
     std::unique_ptr<SlotMatrix> assemble_fourier(const Problem &problem,
                                                  const Integration &integration,
-                                                 const CellTable &table, const Side &columns,
-                                                 const Symmetry symmetry, Progress &progress)
+                                                 const PolynomialBasis &element,
+                                                 const SlotOf &slots, const Symmetry symmetry,
+                                                 Progress &progress)
     {
       // The problem has found that these exist.
-      const Vector3 spacing = Lattice::spacing_of(table).value();
-      const auto on_lattice = [&](const CellTable &patches) {
-        return LatticeTable{patches, Lattice::of(patches, spacing).value()};
+      const Vector3 spacing = Lattice::spacing_of(problem.domain_table).value();
+      const auto on_lattice = [&](const CellTable &patches, const PolynomialBasis &shapes) {
+        return LatticeTable{patches, shapes, Lattice::of(patches, spacing).value()};
       };
-      const Stencil stencil{integration, on_lattice(*problem.range_table), on_lattice(table),
-                            problem.ranks};
-      return std::make_unique<FourierMatrix>(stencil, *problem.rows, columns, symmetry, progress);
+      const Stencil stencil{integration,
+                            on_lattice(*problem.range_table, problem.range_table->element),
+                            on_lattice(problem.domain_table, element), problem.ranks};
+      return std::make_unique<FourierMatrix>(
+          stencil, FourierSide{*problem.rows, slots_of(*problem.rows)},
+          FourierSide{*problem.columns, slots}, symmetry, progress);
     }
 
     std::unique_ptr<SlotMatrix> assemble_blocks(const Problem &problem, const BlockFactory &factory,
@@ -32,12 +42,12 @@ namespace wellposed::internal::integral
                  : assemble_compressed(factory, problem.ranks, progress);
     }
 
-    /** The mesh of @p table with another element, and one dof for all its shape functions. */
-    CellTable with_element(const CellTable &table, PolynomialBasis element)
+    /** The mesh of @p table with one dof, the constant function. */
+    CellTable with_constant(const CellTable &table)
     {
       CellTable other = table;
-      other.element = std::move(element);
-      other.dofs.assign(table.n_cells * other.element.size, 0);
+      other.element = constant_basis();
+      other.dofs.assign(table.n_cells, 0);
       other.first_of_rank = {0, 1};
       other.constraints.clear();
       return other;
@@ -49,8 +59,8 @@ namespace wellposed::internal::integral
     Progress progress(problem.options.progress);
     std::unique_ptr<SlotMatrix> matrix;
     if (problem.storage == Storage::fourier)
-      matrix = assemble_fourier(problem, *problem.integration, problem.domain_table,
-                                *problem.columns, problem.symmetry, progress);
+      matrix = assemble_fourier(problem, *problem.integration, problem.domain_table.element,
+                                slots_of(*problem.columns), problem.symmetry, progress);
     else
     {
       BlockFactory factory{*problem.integration,
@@ -74,35 +84,36 @@ namespace wellposed::internal::integral
     return matrix;
   }
 
-  Coefficients apply_to_function(const Problem &problem,
-                                 const std::function<double(const Position &)> &x)
+  Coefficients apply_to_function(const Problem &problem, const PointValues &x,
+                                 const Callers callers)
   {
     // A sees no difference between x and its projection onto polynomials of a higher degree, but
     // for the product of what these miss of x and of the kernel.
     const CellTable &table = problem.domain_table;
     const unsigned int degree = std::min(table.element.degree + (table.dim == 1 ? 4 : 2), 8U);
     LocalPolynomials projection =
-        project_on_cells(x, problem.cells->patches, degree, problem.ranks);
+        project_on_cells(x, callers, problem.cells->patches, degree, problem.ranks);
 
     Integration integration = *problem.integration;
     integration.tolerance = std::max(integration.tolerance / 4, 1e-13);
     Progress silent({});
-    const std::size_t leaf = leaf_size(problem, table);
     if (problem.storage == Storage::fourier)
     {
-      const CellTable monomials = with_element(table, projection.basis);
-      const Side columns(monomials, leaf, SlotSharing::none);
-      const Eigen::MatrixXd &c = projection.coefficients;
-      SlotVector values{{c.data(), c.data() + c.size()}, columns.root().slots};
-      for (std::size_t slot = 0; slot < columns.n_slots(); ++slot)
-        values.values[slot] /= columns.patches.measure(slot / c.rows());
+      const std::size_t n = projection.basis.size;
+      const Patches &cells = problem.cells->patches;
+      SlotVector values{std::vector<double>(n * cells.size()), {0, n * cells.size()}};
+      for (std::size_t slot = 0; slot < values.values.size(); ++slot)
+        values.values[slot] = projection.coefficients(slot) / cells.measure(slot / n);
+      projection.coefficients = {};
+      const SlotOf slots = [n](const std::size_t p, const std::size_t shape)
+      { return p * n + shape; };
       return problem.to_range(
-          assemble_fourier(problem, integration, monomials, columns, Symmetry::none, silent)
+          assemble_fourier(problem, integration, projection.basis, slots, Symmetry::none, silent)
               ->multiply(values));
     }
 
     // With x in the weights, a leaf needs one column.
-    Side columns(with_element(table, constant_basis()), leaf, SlotSharing::within_leaves);
+    Side columns(with_constant(table), leaf_size(problem, table));
     const double size = projection.mean_size > 0 ? projection.mean_size : 1;
     columns.patches.set_densities(projection.basis, projection.coefficients / size);
     const BlockFactory factory{

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fe/point_values.h"
 #include "operators/integral/problem.h"
 
 namespace wellposed::internal::integral
@@ -8,6 +9,5 @@ namespace wellposed::internal::integral
   std::unique_ptr<SlotMatrix> assemble(const Problem &problem);
 
   /** See IntegralOperatorBase::apply_to_function(). Collective. */
-  Coefficients apply_to_function(const Problem &problem,
-                                 const std::function<double(const Position &)> &x);
+  Coefficients apply_to_function(const Problem &problem, const PointValues &x, Callers callers);
 } // namespace wellposed::internal::integral

@@ -1,21 +1,27 @@
 #include "operators/integral/dof_map.h"
 
+#include "operators/integral/parallel.h"
+
 namespace wellposed::internal::integral
 {
   SlotVector DofMap::to_slots(const std::vector<double> &free) const
   {
     SlotVector result{std::vector<double>(side.n_slots()), side.root().slots};
-    for (std::size_t slot = 0; slot < side.n_slots(); ++slot)
+    const auto fill = [&](const Range slots)
     {
-      const std::size_t dof = side.dof_of_slot[slot];
-      double value = 0;
-      if (dof < n_free)
-        value = free[dof];
-      else if (constraints != nullptr)
-        for (const CellTable::Term &term : (*constraints)[dof - n_free])
-          value += term.weight * free[term.dof];
-      result.values[slot] = factors.empty() ? value : factors[dof] * value;
-    }
+      for (std::size_t slot = slots.begin; slot < slots.end; ++slot)
+      {
+        const std::size_t dof = side.dof_of_slot[slot];
+        double value = 0;
+        if (dof < n_free)
+          value = free[dof];
+        else if (constraints != nullptr)
+          for (const CellTable::Term &term : (*constraints)[dof - n_free])
+            value += term.weight * free[term.dof];
+        result.values[slot] = factors.empty() ? value : factors[dof] * value;
+      }
+    };
+    parallel_for_parts(result.support, 1U << 16U, fill);
     return result;
   }
 

@@ -85,8 +85,10 @@ namespace wellposed
   {
     check_coefficient_count(domain(), x, "domain");
     const Problem &problem = implementation->problem;
+    const internal::integral::DofMap &columns = *problem.column_map;
     y = problem.to_range(implementation->matrix->multiply(
-        problem.column_map->to_slots(problem.ranks.all_gather(x))));
+        problem.ranks.size() == 1 ? columns.to_slots(x)
+                                  : columns.to_slots(problem.ranks.all_gather(x))));
   }
 
   void IntegralOperatorBase::apply_adjoint(Coefficients &x, const Coefficients &y) const
@@ -164,7 +166,22 @@ namespace wellposed
   Coefficients IntegralOperatorBase::apply_to_function(
       const std::function<double(const std::array<double, 3> &)> &x) const
   {
-    return internal::integral::apply_to_function(implementation->problem, x);
+    const auto at_each =
+        [&x, values = std::vector<double>()](
+            const std::vector<internal::Position> &points) mutable -> const std::vector<double> &
+    {
+      values.resize(points.size());
+      std::transform(points.begin(), points.end(), values.begin(), std::cref(x));
+      return values;
+    };
+    return internal::integral::apply_to_function(implementation->problem, at_each,
+                                                 internal::Callers::one_thread);
+  }
+
+  Coefficients IntegralOperatorBase::apply_to_batches(const Batches &x) const
+  {
+    return internal::integral::apply_to_function(implementation->problem, x,
+                                                 internal::Callers::all_threads);
   }
 
   std::size_t IntegralOperatorBase::memory_consumption() const

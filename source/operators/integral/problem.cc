@@ -77,8 +77,7 @@ namespace wellposed::internal::integral
 
     std::shared_ptr<const Side> make_side(const Problem &problem, const CellTable &table)
     {
-      return std::make_shared<const Side>(table, leaf_size(problem, table),
-                                          SlotSharing::within_leaves);
+      return std::make_shared<const Side>(table, leaf_size(problem, table));
     }
 
     std::shared_ptr<const Side> side_of_nodes(const Problem &problem, const CellTable &table,

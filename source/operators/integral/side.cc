@@ -110,7 +110,6 @@ namespace wellposed::internal::integral
       Side &side;
       const CellTable &table;
       std::size_t leaf_size;
-      SlotSharing sharing;
       /** One more than the last slot of each dof. */
       std::vector<std::size_t> slot_end_of_dof;
 
@@ -122,7 +121,7 @@ namespace wellposed::internal::integral
           for (std::size_t i = 0; i < table.element.size; ++i)
           {
             const std::size_t dof = table.dofs[side.cell_of_patch[p] * table.element.size + i];
-            if (sharing == SlotSharing::none || slot_end_of_dof[dof] <= leaf.slots.begin)
+            if (slot_end_of_dof[dof] <= leaf.slots.begin)
             {
               side.dof_of_slot.push_back(dof);
               slot_end_of_dof[dof] = side.n_slots();
@@ -153,14 +152,13 @@ namespace wellposed::internal::integral
     };
   } // namespace
 
-  Side::Side(const CellTable &table, const std::size_t leaf_size, const SlotSharing sharing)
+  Side::Side(const CellTable &table, const std::size_t leaf_size)
       : patches(table), cell_of_patch(spatial_order(patches)), clusters(1),
         n_dofs(table.n_free() + table.constraints.size())
   {
     patches.reorder(cell_of_patch);
     slots.reserve(table.dofs.size());
-    dof_of_slot.reserve(table.dofs.size());
-    TreeBuilder{*this, table, leaf_size, sharing, std::vector<std::size_t>(n_dofs)}.build(
+    TreeBuilder{*this, table, leaf_size, std::vector<std::size_t>(n_dofs)}.build(
         0, {0, patches.size()});
   }
 

@@ -16,13 +16,6 @@ namespace wellposed::internal::integral
     bool is_leaf() const { return first_child == 0; }
   };
 
-  /** Which shape functions of one dof get the same slot. */
-  enum class SlotSharing
-  {
-    within_leaves,
-    none
-  };
-
   /**
    * The rows or the columns of a matrix: patches in the order of a binary tree of clusters.
    *
@@ -31,7 +24,7 @@ namespace wellposed::internal::integral
    */
   struct Side
   {
-    Side(const CellTable &table, std::size_t leaf_size, SlotSharing sharing);
+    Side(const CellTable &table, std::size_t leaf_size);
 
     const Cluster &root() const { return clusters.front(); }
     std::size_t n_slots() const { return dof_of_slot.size(); }

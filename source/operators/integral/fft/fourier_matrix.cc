@@ -41,13 +41,15 @@ namespace wellposed::internal::integral
     }
   } // namespace
 
-  FourierMatrix::FourierMatrix(const Stencil &stencil, const Side &row_side,
-                               const Side &column_side, const Symmetry symmetry, Progress &progress)
+  FourierMatrix::FourierMatrix(const Stencil &stencil, const FourierSide &row_side,
+                               const FourierSide &column_side, const Symmetry symmetry,
+                               Progress &progress)
       : support(stencil.support()), transform(least_period(stencil, support)),
-        rows(place(row_side, stencil.rows)), columns(place(column_side, stencil.columns))
+        rows(place(row_side, stencil.rows)),
+        columns(symmetry == Symmetry::mirrored ? rows : place(column_side, stencil.columns))
   {
-    const auto m = static_cast<double>(row_side.patches.n_shapes());
-    const auto n = static_cast<double>(column_side.patches.n_shapes());
+    const auto m = static_cast<double>(rows->n_fields);
+    const auto n = static_cast<double>(columns->n_fields);
     require_memory_of_machine(
         stencil.ranks,
         sizeof(double) *
@@ -60,28 +62,28 @@ namespace wellposed::internal::integral
       symmetrize();
   }
 
-  FourierMatrix::PlacedSide FourierMatrix::place(const Side &side, const LatticeTable &on) const
+  std::shared_ptr<const Placement> FourierMatrix::place(const FourierSide &patches,
+                                                        const LatticeTable &on) const
   {
+    const Side &side = patches.side;
     const auto index = [&](const std::size_t p)
     { return on.lattice.index(on.table.nodes[side.cell_of_patch[p] * on.table.geometry.size]); };
-    return {side, transform.place(side.patches.size(), index)};
+    return std::make_shared<Placement>(
+        transform.place(side.patches.size(), index, on.element.size, patches.slot));
   }
 
   void FourierMatrix::transform_kernel(const Stencil &stencil, Progress &progress)
   {
     Eigen::ArrayXXd moments = stencil.moments(support, progress);
     moments /= static_cast<double>(transform.size());
-    std::vector<std::size_t> slots(moments.size());
-    for (Eigen::Index offset = 0; offset < moments.rows(); ++offset)
-      for (Eigen::Index pair = 0; pair < moments.cols(); ++pair)
-        slots[offset * moments.cols() + pair] = offset + pair * moments.rows();
+    const Placement offsets = transform.place(
+        support.size(), [&](const std::size_t k) { return support[k]; }, moments.cols(),
+        [&](const std::size_t k, const std::size_t pair) { return k + pair * moments.rows(); });
 
     for (std::size_t b = stencil.ranks.rank(); b < transform.n_bundles(); b += stencil.ranks.size())
       kernel.bundles.push_back(b);
     transform.make_room(kernel, moments.cols());
-    transform.transform_lines(
-        transform.place(support.size(), [&](const std::size_t k) { return support[k]; }),
-        moments.data(), slots.data(), kernel);
+    transform.transform_lines(offsets, moments.data(), kernel);
     parallel_for(0, kernel.bundles.size(),
                  [&](const std::size_t b)
                  {
@@ -114,7 +116,7 @@ namespace wellposed::internal::integral
 
   void FourierMatrix::symmetrize()
   {
-    const std::size_t m = rows.side.patches.n_shapes();
+    const std::size_t m = rows->n_fields;
     const std::size_t n_lines = transform.n_lines();
     for (std::vector<ComplexLanes> &bundle : kernel.values)
       for (std::size_t j = 0; j < m; ++j)
@@ -141,37 +143,37 @@ namespace wellposed::internal::integral
   std::size_t FourierMatrix::bytes() const
   {
     return kernel.bundles.size() * kernel.n_fields * transform.n_lines() * sizeof(ComplexLanes) +
-           rows.placement.bytes() + columns.placement.bytes();
+           rows->bytes() + (columns == rows ? 0 : columns->bytes());
   }
 
   std::vector<double> FourierMatrix::convolve(const std::vector<double> &x,
                                               const Variable input) const
   {
-    const PlacedSide &from = input == Variable::t ? columns : rows;
-    const PlacedSide &to = input == Variable::t ? rows : columns;
-    const std::size_t n_in = from.side.patches.n_shapes();
-    const std::size_t n_out = to.side.patches.n_shapes();
+    const Placement &from = input == Variable::t ? *columns : *rows;
+    const Placement &to = input == Variable::t ? *rows : *columns;
+    const std::size_t n_in = from.n_fields;
+    const std::size_t n_out = to.n_fields;
     const std::size_t n_lines = transform.n_lines();
-    std::vector<double> y(to.side.n_slots());
+    std::vector<double> y(to.n_slots);
     if (kernel.bundles.empty())
       return y;
 
-    // A second caller at the same time finds no spare workspace, and makes its own.
+    // A second caller at the same time finds no spare room, and makes its own.
     std::unique_lock lock(mutex);
-    Workspace work = std::exchange(spare, {});
+    Spectra work = std::exchange(spare, {});
     lock.unlock();
-    work.spectra.bundles = kernel.bundles;
-    transform.make_room(work.spectra, n_in);
-    transform.transform_lines(from.placement, x.data(), from.side.slots.data(), work.spectra);
+    work.bundles = kernel.bundles;
+    transform.make_room(work, n_in);
+    transform.transform_lines(from, x.data(), work);
 
-    transform.make_room(work.spectra, n_out);
+    transform.make_room(work, n_out);
     const auto filter = [&](const Range bundles)
     {
       std::vector<ComplexLanes> inputs((n_in + 1) * n_lines);
       ComplexLanes *scratch = &inputs[n_in * n_lines];
       for (std::size_t b = bundles.begin; b < bundles.end; ++b)
       {
-        ComplexLanes *fields = work.spectra.values[b].data();
+        ComplexLanes *fields = work.values[b].data();
         std::copy_n(fields, n_in * n_lines, inputs.begin());
         for (std::size_t j = 0; j < n_in; ++j)
           transform.transform_other_axes(&inputs[j * n_lines], scratch);
@@ -193,12 +195,7 @@ namespace wellposed::internal::integral
     parallel_for_parts({0, n_bundles}, 1 + std::max(1024 / n_lines, n_bundles / 8 / thread_count()),
                        filter);
 
-    work.moments.resize(to.side.slots.size());
-    transform.restore_lines(work.spectra, to.placement, work.moments.data());
-    const double *moment = work.moments.data();
-    for (const std::size_t p : to.placement.items)
-      for (std::size_t i = 0; i < n_out; ++i)
-        y[to.side.slot(p, i)] += *moment++;
+    transform.restore_lines(work, to, y.data());
 
     lock.lock();
     spare = std::move(work);

@@ -8,6 +8,13 @@
 
 namespace wellposed::internal::integral
 {
+  /** The patches of a side, and the slot of each of their shape functions. */
+  struct FourierSide
+  {
+    const Side &side;
+    SlotOf slot;
+  };
+
   /**
    * The matrix of a convolution between two lattices. For each pair of shape functions it is a
    * multilevel Toeplitz matrix, which is embedded in a circulant one. The ranks share the bundles
@@ -16,29 +23,17 @@ namespace wellposed::internal::integral
   class FourierMatrix : public SlotMatrix
   {
   public:
-    /** The sides must outlive the matrix. Collective. */
-    FourierMatrix(const Stencil &stencil, const Side &row_side, const Side &column_side,
-                  Symmetry symmetry, Progress &progress);
+    /** Collective. */
+    FourierMatrix(const Stencil &stencil, const FourierSide &row_side,
+                  const FourierSide &column_side, Symmetry symmetry, Progress &progress);
 
     std::vector<double> multiply(const SlotVector &x) const override;
     std::vector<double> multiply_transposed(const SlotVector &y) const override;
     std::size_t bytes() const override;
 
   private:
-    struct PlacedSide
-    {
-      const Side &side;
-      Placement placement;
-    };
-
-    /** What a product needs. It is kept, since fresh pages would cost more than the transforms. */
-    struct Workspace
-    {
-      Spectra spectra;
-      std::vector<double> moments;
-    };
-
-    PlacedSide place(const Side &side, const LatticeTable &on) const;
+    std::shared_ptr<const Placement> place(const FourierSide &patches,
+                                           const LatticeTable &on) const;
     void transform_kernel(const Stencil &stencil, Progress &progress);
     void drop_negligible_bundles(const Stencil &stencil);
     void symmetrize();
@@ -46,12 +41,14 @@ namespace wellposed::internal::integral
 
     Offsets support;
     FourierTransform transform;
-    PlacedSide rows;
-    PlacedSide columns;
+    /** One and the same for a symmetric matrix. */
+    std::shared_ptr<const Placement> rows;
+    std::shared_ptr<const Placement> columns;
     /** One field for each pair of shape functions, that of the rows running fastest. */
     Spectra kernel;
 
     mutable std::mutex mutex;
-    mutable Workspace spare;
+    /** A product's room is kept, since fresh pages would cost more than the transforms. */
+    mutable Spectra spare;
   };
 } // namespace wellposed::internal::integral

@@ -1,8 +1,12 @@
 #include "operators/integral/fft/fourier_transform.h"
 
+#include <wellposed/algebra/exceptions.h>
+
 #include "operators/integral/parallel.h"
 
 #include <algorithm>
+#include <bitset>
+#include <limits>
 #include <numeric>
 
 namespace wellposed::internal::integral
@@ -37,6 +41,29 @@ namespace wellposed::internal::integral
             best = {even, odd, 1};
       return best;
     }
+
+    /** Greedily. Only cells that touch share a slot, so a few colours do. */
+    void colour_groups(Placement &placement)
+    {
+      constexpr std::size_t n_tracked = 32;
+      std::vector<std::bitset<n_tracked>> colours_at(placement.n_slots);
+      placement.colours.resize(n_tracked);
+      for (std::size_t group = 0; group + 1 < placement.starts.size(); ++group)
+      {
+        const Range own{placement.starts[group] * placement.n_fields,
+                        placement.starts[group + 1] * placement.n_fields};
+        std::bitset<n_tracked> taken;
+        for (std::size_t k = own.begin; k < own.end; ++k)
+          taken |= colours_at[placement.slots[k]];
+        std::size_t colour = 0;
+        while (colour < n_tracked && taken[colour])
+          ++colour;
+        (colour < n_tracked ? placement.colours[colour] : placement.colours.emplace_back())
+            .push_back(group);
+        for (std::size_t k = own.begin; k < own.end && colour < n_tracked; ++k)
+          colours_at[placement.slots[k]].set(colour);
+      }
+    }
   } // namespace
 
   FourierTransform::FourierTransform(const LatticeIndex &least)
@@ -49,12 +76,17 @@ namespace wellposed::internal::integral
   }
 
   Placement FourierTransform::place(const std::size_t n_items,
-                                    const std::function<LatticeIndex(std::size_t)> &index) const
+                                    const std::function<LatticeIndex(std::size_t)> &index,
+                                    const std::size_t n_fields, const SlotOf &slot) const
   {
+    if (n_items * n_fields > std::numeric_limits<std::uint32_t>::max())
+      throw TooLarge("The Fourier transform of the kernel has more than 2^32 entries. Use fewer "
+                     "cells or an element of lower degree.");
     std::vector<std::size_t> groups(n_items);
     std::vector<std::uint32_t> places(n_items);
-    Placement placement{std::vector<std::size_t>((n_lines() - 1) / lines_per_group + 2), groups,
-                        places};
+    Placement placement{n_fields, 0,
+                        std::vector<std::size_t>((n_lines() - 1) / lines_per_group + 2), places,
+                        std::vector<std::uint32_t>(n_items * n_fields)};
     for (std::size_t item = 0; item < n_items; ++item)
     {
       LatticeIndex i = index(item);
@@ -73,9 +105,15 @@ namespace wellposed::internal::integral
     for (std::size_t item = 0; item < n_items; ++item)
     {
       const std::size_t entry = next[groups[item]]++;
-      placement.items[entry] = item;
       placement.places[entry] = places[item];
+      for (std::size_t field = 0; field < n_fields; ++field)
+      {
+        const std::size_t own = slot(item, field);
+        placement.slots[entry * n_fields + field] = own;
+        placement.n_slots = std::max(placement.n_slots, own + 1);
+      }
     }
+    colour_groups(placement);
     return placement;
   }
 
@@ -83,26 +121,31 @@ namespace wellposed::internal::integral
   {
     spectra.n_fields = n_fields;
     spectra.values.resize(spectra.bundles.size());
-    for (std::vector<ComplexLanes> &bundle : spectra.values)
-      bundle.resize(std::max(bundle.size(), n_fields * n_lines()));
+    const std::size_t size = n_fields * n_lines();
+    if (!spectra.values.empty() && spectra.values.front().size() < size)
+      parallel_for(0, spectra.values.size(),
+                   [&](const std::size_t b) { spectra.values[b].resize(size); });
   }
 
   void FourierTransform::for_each_group(
+      const Placement &placement,
       const std::function<void(std::size_t, ComplexLanes *)> &work) const
   {
-    const std::size_t n_groups = (n_lines() - 1) / lines_per_group + 1;
-    parallel_for_parts({0, n_groups},
-                       1 + std::max<std::size_t>(2048 / extent[0], n_groups / 8 / thread_count()),
-                       [&](const Range groups)
-                       {
-                         std::vector<ComplexLanes> room(2 * extent[0]);
-                         for (std::size_t group = groups.begin; group < groups.end; ++group)
-                           work(group, room.data());
-                       });
+    for (const std::vector<std::size_t> &groups : placement.colours)
+      if (!groups.empty())
+        parallel_for_parts(
+            {0, groups.size()},
+            1 + std::max<std::size_t>(2048 / extent[0], groups.size() / 8 / thread_count()),
+            [&](const Range part)
+            {
+              std::vector<ComplexLanes> room(2 * extent[0]);
+              for (std::size_t k = part.begin; k < part.end; ++k)
+                work(groups[k], room.data());
+            });
   }
 
   void FourierTransform::transform_lines(const Placement &placement, const double *values,
-                                         const std::size_t *slots, Spectra &spectra) const
+                                         Spectra &spectra) const
   {
     const std::size_t n = extent[0];
     const std::size_t n_fields = spectra.n_fields;
@@ -115,7 +158,7 @@ namespace wellposed::internal::integral
         std::fill_n(z, n, ComplexLanes());
         auto *grid = reinterpret_cast<double *>(z);
         for (std::size_t e = entries.begin; e < entries.end; ++e)
-          grid[placement.places[e]] += values[slots[placement.items[e] * n_fields + field]];
+          grid[placement.places[e]] += values[placement.slots[e * n_fields + field]];
         if (entries.size() > 0)
           axes[0].apply(z, z + n);
 
@@ -138,7 +181,7 @@ namespace wellposed::internal::integral
           }
       }
     };
-    for_each_group(transform);
+    for_each_group(placement, transform);
   }
 
   void FourierTransform::restore_lines(const Spectra &spectra, const Placement &placement,
@@ -176,10 +219,10 @@ namespace wellposed::internal::integral
         axes[0].apply(z, z + n);
         const auto *grid = reinterpret_cast<const double *>(z);
         for (std::size_t e = entries.begin; e < entries.end; ++e)
-          values[e * n_fields + field] = grid[placement.places[e]];
+          values[placement.slots[e * n_fields + field]] += grid[placement.places[e]];
       }
     };
-    for_each_group(restore);
+    for_each_group(placement, restore);
   }
 
   void FourierTransform::transform_other_axes(ComplexLanes *values, ComplexLanes *scratch) const

@@ -8,16 +8,24 @@
 
 namespace wellposed::internal::integral
 {
+  /** For an item and one of its fields, the index of that value in a vector. */
+  using SlotOf = std::function<std::size_t(std::size_t, std::size_t)>;
+
   /** Where items lie in a periodic grid, sorted by groups of the lines along its first axis. */
   struct Placement
   {
+    std::size_t n_fields = 0;
+    std::size_t n_slots = 0;
     /** The first entry of each group, and then the end of the last. */
     std::vector<std::size_t> starts;
-    std::vector<std::size_t> items;
     /** The index along the line times the size of a group, plus the line within the group. */
     std::vector<std::uint32_t> places;
+    /** That of field f of entry e is at e · n_fields + f. */
+    std::vector<std::uint32_t> slots;
+    /** All groups. Those of one colour share no slot, so that threads can add to them. */
+    std::vector<std::vector<std::size_t>> colours = {};
 
-    std::size_t bytes() const { return items.size() * (sizeof(items[0]) + sizeof(places[0])); }
+    std::size_t bytes() const { return (places.size() + slots.size()) * sizeof(std::uint32_t); }
   };
 
   /**
@@ -49,17 +57,16 @@ namespace wellposed::internal::integral
     std::size_t n_bundles() const { return extent[0] / 2 / n_lanes + 1; }
 
     /** Indices may be negative, and several items may share one. */
-    Placement place(std::size_t n_items,
-                    const std::function<LatticeIndex(std::size_t)> &index) const;
+    Placement place(std::size_t n_items, const std::function<LatticeIndex(std::size_t)> &index,
+                    std::size_t n_fields, const SlotOf &slot) const;
 
     /** Gives @p spectra the room for their bundles and @p n_fields. */
     void make_room(Spectra &spectra, std::size_t n_fields) const;
 
-    /** Field f of item i is values[slots[i · n_fields + f]]. */
-    void transform_lines(const Placement &placement, const double *values, const std::size_t *slots,
-                         Spectra &spectra) const;
+    /** Of the @p values at the slots of @p placement. */
+    void transform_lines(const Placement &placement, const double *values, Spectra &spectra) const;
 
-    /** From conjugates. Writes field f of entry e of @p placement to values[e · n_fields + f]. */
+    /** From conjugates. Adds to the @p values at the slots of @p placement. */
     void restore_lines(const Spectra &spectra, const Placement &placement, double *values) const;
 
     /** For one field at one bundle, with as much @p scratch. */
@@ -67,7 +74,8 @@ namespace wellposed::internal::integral
 
   private:
     /** Calls @p work in threads with each group of lines, and room for two lines. */
-    void for_each_group(const std::function<void(std::size_t, ComplexLanes *)> &work) const;
+    void for_each_group(const Placement &placement,
+                        const std::function<void(std::size_t, ComplexLanes *)> &work) const;
 
     /** Whether a line is wound around a plane: i goes to (i mod n₀, i mod n₁), for coprime n₀, n₁.
      */

@@ -10,15 +10,16 @@ namespace wellposed::internal::integral
   {
     constexpr std::size_t offsets_per_task = 2048;
 
-    /** Copies of the first patch of @p table, with their first nodes at @p corners. */
-    Patches copies_at(const CellTable &table, const std::vector<Vector3> &corners)
+    /** Copies of the first patch of a @p side, with their first nodes at @p corners. */
+    Patches copies_at(const LatticeTable &side, const std::vector<Vector3> &corners)
     {
+      const CellTable &table = side.table;
       CellTable copies;
       copies.dim = table.dim;
       copies.spacedim = table.spacedim;
       copies.shape = table.shape;
       copies.geometry = table.geometry;
-      copies.element = table.element;
+      copies.element = side.element;
       copies.n_cells = corners.size();
       for (const Vector3 &corner : corners)
         for (std::size_t k = 0; k < table.geometry.size; ++k)
@@ -43,8 +44,8 @@ namespace wellposed::internal::integral
   Offsets Stencil::support() const
   {
     Offsets all{1 - columns.lattice.extent, rows.lattice.extent - 1};
-    const Patches row = copies_at(rows.table, {Vector3::Zero()});
-    const Patches column = copies_at(columns.table, {Vector3::Zero()});
+    const Patches row = copies_at(rows, {Vector3::Zero()});
+    const Patches column = copies_at(columns, {Vector3::Zero()});
     const double negligible = integration.tolerance * integration.survey.magnitude;
     const std::size_t n_scans = std::clamp<std::size_t>(500000 / all.size(), 1, 16);
     const double reach = row.box(0).diameter() + column.box(0).diameter();
@@ -91,18 +92,18 @@ namespace wellposed::internal::integral
     thorough.n_rows = 1;
     thorough.n_cells = offsets.size() / 64.;
 
-    const Patches row = copies_at(rows.table, {Vector3::Zero()});
+    const Patches row = copies_at(rows, {Vector3::Zero()});
     Eigen::ArrayXXd all =
-        Eigen::ArrayXXd::Zero(offsets.size(), rows.table.element.size * columns.table.element.size);
+        Eigen::ArrayXXd::Zero(offsets.size(), rows.element.size * columns.element.size);
     const std::size_t n_parts =
         1 + offsets.size() / std::min(offsets_per_task, 64 + offsets.size() / 16);
     const Range own = Range{0, n_parts}.part(ranks.rank(), ranks.size());
     const auto integrate = [&](const std::size_t k)
     {
       const Range part = Range{0, offsets.size()}.part(k, n_parts);
-      all.middleRows(part.begin, part.size()) = pair_moments(
-          thorough, row, copies_at(columns.table, column_corners(*this, offsets, part)),
-          PatchPairs::product({0}, list_of({0, part.size()})));
+      all.middleRows(part.begin, part.size()) =
+          pair_moments(thorough, row, copies_at(columns, column_corners(*this, offsets, part)),
+                       PatchPairs::product({0}, list_of({0, part.size()})));
       progress.advance(0.9 / own.size());
     };
     ranks.fail_together([&] { parallel_for(own.begin, own.end, integrate); });

@@ -8,10 +8,11 @@
 
 namespace wellposed::internal::integral
 {
-  /** Patches on a lattice. */
+  /** Patches on a lattice, and the shape functions that stand for those of their table. */
   struct LatticeTable
   {
     const CellTable &table;
+    const PolynomialBasis &element;
     Lattice lattice;
   };
 

@@ -6,6 +6,8 @@
 #include "operators/integral/low_rank/dense_products.h"
 #include "operators/integral/quadrature/cubature.h"
 
+#include <numeric>
+
 namespace wellposed::internal::integral
 {
   namespace
@@ -66,26 +68,24 @@ namespace wellposed::internal::integral
     struct CellFunction
     {
       /** x times the Jacobian determinant. */
-      Eigen::VectorXd at(const std::size_t p, const Points &xi) const
+      Eigen::VectorXd at(const std::size_t p, const Points &xi)
       {
-        Eigen::VectorXd values(xi.rows());
+        points.resize(xi.rows());
         for (Eigen::Index k = 0; k < xi.rows(); ++k)
-        {
-          const Vector3 point = xi.row(k).transpose();
-          const Vector3 t = cells.position(p, point);
-          const double value = x(to_position(t));
-          if (!std::isfinite(value))
-            throw InvalidInput(text("The function to integrate is ", value, " at t = ", t[0],
+          points[k] = to_position(cells.position(p, xi.row(k).transpose()));
+        const Eigen::Map<const Eigen::ArrayXd> values(x(points).data(), xi.rows());
+        for (Eigen::Index k = 0; k < xi.rows(); ++k)
+          if (const Position &t = points[k]; !std::isfinite(values[k]))
+            throw InvalidInput(text("The function to integrate is ", values[k], " at t = ", t[0],
                                     cells.spacedim() > 1 ? text(", ", t[1]) : "",
                                     cells.spacedim() > 2 ? text(", ", t[2]) : "",
                                     ". It must be finite on the whole mesh."));
-          values[k] = value * cells.density(p, point);
-        }
-        return values;
+        return values * cells.densities_at(p, xi);
       }
 
-      const std::function<double(const Position &)> &x;
+      PointValues x;
       const Patches &cells;
+      std::vector<Position> points = {};
     };
   } // namespace
 
@@ -109,7 +109,7 @@ namespace wellposed::internal::integral
     return 1 / (unit * std::pow(power.trace(), 1. / 64));
   }
 
-  LocalPolynomials project_on_cells(const std::function<double(const Position &)> &x,
+  LocalPolynomials project_on_cells(const PointValues &x, const Callers callers,
                                     const Patches &cells, const unsigned int degree,
                                     const Communicator &ranks)
   {
@@ -123,15 +123,16 @@ namespace wellposed::internal::integral
     // A jump shows at the corners, where the projection then misses the function.
     const Rule &corners = reference_rule(cells.shape(), dim, RuleFamily::lobatto, 1);
     const Eigen::MatrixXd to_corners = polynomial_values(result.basis, corners.points);
-    const CellFunction function{x, cells};
+    Points both(rule.size() + corners.size(), 3);
+    both << rule.points, corners.points;
 
-    const auto project = [&](const std::size_t p, const double accuracy)
+    const auto project = [&](CellFunction &function, const std::size_t p, const double accuracy)
     {
       double *coefficients = result.coefficients.col(p).data();
-      const Eigen::VectorXd values = function.at(p, rule.points);
+      const Eigen::VectorXd values = function.at(p, both);
       add_product(from_values, values.data(), coefficients);
-      Eigen::VectorXd misses = -function.at(p, corners.points);
-      const double size = std::max(values.cwiseAbs().maxCoeff(), misses.cwiseAbs().maxCoeff());
+      Eigen::VectorXd misses = -values.tail(corners.size());
+      const double size = values.cwiseAbs().maxCoeff();
       add_product(to_corners, coefficients, misses.data());
       if (misses.cwiseAbs().maxCoeff() <= accuracy * size)
         return;
@@ -150,18 +151,23 @@ namespace wellposed::internal::integral
           product(from_moments, Cubature::get(dim, order).integrate(f, goal).value);
     };
     const Range own = Range{0, cells.size()}.part(ranks.rank(), ranks.size());
-    ranks.fail_together(
-        [&]
-        {
-          for (std::size_t p = own.begin; p < own.end; ++p)
-            project(p, dim == 1 ? 1e-9 : 1e-3);
-        });
+    const Eigen::VectorXd integrals =
+        product(rule.weights.matrix().transpose(), shapes).transpose();
+    const auto project_stretch = [&](const std::size_t begin, const std::size_t end)
+    {
+      CellFunction function{x, cells};
+      double sizes = 0;
+      for (std::size_t p = own.begin + begin; p < own.begin + end; ++p)
+      {
+        project(function, p, dim == 1 ? 1e-9 : 1e-3);
+        sizes += std::abs(integrals.dot(result.coefficients.col(p))) / cells.measure(p);
+      }
+      return sizes;
+    };
+    std::vector<double> sizes;
+    ranks.fail_together([&] { sizes = on_stretches(own.size(), callers, project_stretch); });
     ranks.sum(result.coefficients.data(), result.coefficients.size());
-
-    const Eigen::MatrixXd integrals =
-        product(product(rule.weights.matrix().transpose(), shapes), result.coefficients);
-    for (std::size_t p = 0; p < cells.size(); ++p)
-      result.mean_size += std::abs(integrals(0, p)) / cells.measure(p) / cells.size();
+    result.mean_size = ranks.sum(std::accumulate(sizes.begin(), sizes.end(), 0.)) / cells.size();
     return result;
   }
 } // namespace wellposed::internal::integral

@@ -2,6 +2,7 @@
 
 #include <wellposed/algebra/communicator.h>
 
+#include "fe/point_values.h"
 #include "operators/integral/quadrature/patches.h"
 
 #include <functional>
@@ -21,11 +22,10 @@ namespace wellposed::internal::integral
 
   /**
    * The L² projection of x times the Jacobian determinant onto polynomials of a total @p degree,
-   * with a quadrature that adapts to jumps. One thread calls @p x. Collective.
+   * with a quadrature that adapts to jumps. Collective.
    */
-  LocalPolynomials project_on_cells(const std::function<double(const Position &)> &x,
-                                    const Patches &cells, unsigned int degree,
-                                    const Communicator &ranks);
+  LocalPolynomials project_on_cells(const PointValues &x, Callers callers, const Patches &cells,
+                                    unsigned int degree, const Communicator &ranks);
 
   /**
    * The matrix that takes values at the points of a rule to the coefficients of their projection,
