@@ -1,5 +1,5 @@
 # libFuzzer targets, which clang builds from the parsers' sources. They are no part of the default
-# build or of CTest; docs/files.md says how to run them.
+# build or of CTest; docs/contributing.md says how to run them.
 find_program(WELLPOSED_FUZZ_COMPILER NAMES clang++ clang++-14)
 if(NOT WELLPOSED_FUZZ_COMPILER)
   return()

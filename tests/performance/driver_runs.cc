@@ -1,5 +1,7 @@
 #include "problems.h"
 
+#include <cstdlib>
+
 namespace wellposed::performance
 {
   namespace
@@ -31,11 +33,32 @@ namespace wellposed::performance
       show_outcome(suite, large);
     }
 
-    void add_million(Suite &suite, const std::string &name, std::function<Figures()> run)
+    void add_million(Suite &suite, const std::string &name, std::function<Figures()> run,
+                     const double most_mebibytes)
     {
       suite.add(name, 1, std::move(run));
-      suite.show(name + ": peak MiB", {name, "peak_MiB"}, at_most(8192));
+      suite.show(name + ": peak MiB", {name, "peak_MiB"}, at_most(most_mebibytes));
       show_outcome(suite, name);
+    }
+
+    void add_deblurring(Suite &suite)
+    {
+      const std::string name = "million/deblurring";
+      const auto run_by = [](const std::string &driver)
+      {
+        return [=]
+        {
+          return measure_driver({"mesh/cells=1023"}, {},
+                                WELLPOSED_SOURCE_DIR "/examples/deblurring.prm", driver);
+        };
+      };
+      add_million(suite, name, run_by(WELLPOSED_DRIVER), 2048);
+      const char *const other = std::getenv("WELLPOSED_OTHER_DRIVER");
+      if (other == nullptr)
+        return;
+      suite.add(name + "/other", 1, run_by(other));
+      suite.show_ratio(name + ": the other driver's time over ours", {name + "/other"}, {name});
+      suite.show_ratio(name + ": its error over ours", {name + "/other", "error"}, {name, "error"});
     }
 
     void add_speedups(Suite &suite, const std::string &name, Words settings)
@@ -63,14 +86,10 @@ namespace wellposed::performance
       add_tenfold(suite, problem, 99, 315);
 
     for (const Formulas &problem : {smooth_1d, kink_1d})
-      add_million(suite, "million/" + problem.name,
-                  [=] { return measure_driver(problem.settings(999999)); });
-    add_million(suite, "million/deblurring",
-                []
-                {
-                  return measure_driver({"mesh/cells=1023"}, {},
-                                        WELLPOSED_SOURCE_DIR "/examples/deblurring.prm");
-                });
+      add_million(
+          suite, "million/" + problem.name,
+          [=] { return measure_driver(problem.settings(999999)); }, 8192);
+    add_deblurring(suite);
   }
 
   void add_parallel_assembly(Suite &suite)

@@ -104,11 +104,11 @@ namespace wellposed::performance
   }
 
   Figures measure_driver(const Words &settings, const Words &launcher,
-                         const std::string &input_file)
+                         const std::string &input_file, const std::string &driver)
   {
     const std::filesystem::path results = scratch_folder() / "results";
     Words command = launcher;
-    command.insert(command.end(), {WELLPOSED_DRIVER, "solve", "--output", results});
+    command.insert(command.end(), {driver, "solve", "--output", results});
     if (!input_file.empty())
       command.push_back(input_file);
     for (const std::string &setting : settings)
@@ -121,6 +121,8 @@ namespace wellposed::performance
     figures["converged"] = report.at("status") == "converged" ? 1 : 0;
     figures["steps"] = report.at("steps");
     figures["applications"] = report.at("operator_applications");
+    if (const auto error = report.find("error"); error != report.end() && error->is_object())
+      figures["error"] = error->at("relative");
     figures["assemble"] = seconds.at("assemble");
     figures["bound"] = seconds.at("bound");
     figures["solve"] = seconds.at("total").get<double>() - figures["bound"];

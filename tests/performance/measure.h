@@ -19,9 +19,11 @@ namespace wellposed::performance
 
   /**
    * The same of `wellposed solve`, run by the command @p launcher, and from its report whether
-   * it "converged", the "steps" and "applications", and the seconds to "assemble", to "solve" with
-   * that, and for the "bound". The results stay in scratch_folder() / "results".
+   * it "converged", the "steps", "applications" and any true "error", and the seconds to
+   * "assemble", to "solve" with that, and for the "bound". The results stay in scratch_folder() /
+   * "results".
    */
   Figures measure_driver(const Words &settings, const Words &launcher = {},
-                         const std::string &input_file = {});
+                         const std::string &input_file = {},
+                         const std::string &driver = WELLPOSED_DRIVER);
 } // namespace wellposed::performance
