@@ -22,8 +22,10 @@ namespace wellposed::internal
               Status::stalled};
     }
 
-    Finding unsettled(const Model &model, const Ending ending, const Index steps)
+    Finding unsettled(const Model &model, const ReducedProblem &reduced)
     {
+      const Index steps = reduced.steps;
+      const Ending ending = reduced.ending;
       if (ending == Ending::stopped)
         return {text("An observer stopped the iteration after ", steps,
                      " steps, before the solution had settled."),
@@ -37,6 +39,9 @@ namespace wellposed::internal
                         ? ". Raise solver/max applications."
                         : ", which is what storing the operator takes. Set solver/max applications "
                           "to that or more, to have it stored or reduced to the end.");
+      if (reduced.is_image() && !reduced.candidates.front().noise)
+        cure += " If the noise is correlated, more steps only fit more of it: set noise/model = "
+                "correlated.";
       return {text("The solution had not settled after ", steps, " steps. ", cure),
               Status::step_limit};
     }
@@ -64,9 +69,10 @@ namespace wellposed::internal
     }
 
     /** Why the fit is not the one that was asked for. */
-    Findings failures(const Model &model, const DataSet &data, const Ending ending,
-                      const Fit &fitted, const Index steps)
+    Findings failures(const Model &model, const DataSet &data, const ReducedProblem &reduced,
+                      const Fit &fitted)
     {
+      const Ending ending = reduced.ending;
       if (data.is_all_noise)
         return {{text("The given noise, of norm ", *data.noise.delta(),
                       ", is as large as the data, so they say nothing about the solution. Check "
@@ -79,7 +85,7 @@ namespace wellposed::internal
       // A stall explains whatever else has failed.
       if (ending == Ending::stalled ||
           (ending == Ending::empty && model.A.adjoint() == Adjoint::unavailable))
-        return {stalled(model, steps)};
+        return {stalled(model, reduced.steps)};
       if (ending == Ending::empty)
         return {{"The data are orthogonal to the range of the operator, so no solution explains "
                  "any of them. Check the operator and the domains.",
@@ -88,7 +94,7 @@ namespace wellposed::internal
       if (fitted.posterior && !fitted.posterior->has_root)
         list.push_back({without_root(data, fitted), Status::no_root});
       if (is_failure(ending))
-        list.push_back(unsettled(model, ending, steps));
+        list.push_back(unsettled(model, reduced));
       return list;
     }
 
@@ -131,7 +137,7 @@ namespace wellposed::internal
                      const Fit &fitted)
   {
     const Ground asked = alpha_rule(data.rule).ground;
-    Findings list = failures(model, data, reduced.ending, fitted, reduced.steps);
+    Findings list = failures(model, data, reduced, fitted);
     if (list.empty())
       list = misfits(model, data, reduced, fitted);
     if (reduced.smooth_noise)

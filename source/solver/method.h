@@ -16,6 +16,8 @@ namespace wellposed::internal
     HighRankProblem::Outcome belief;
     /** The norm of what the noise adds to x, unless no application was left for it. */
     std::optional<double> error_from_noise;
+    /** See Runner. */
+    bool is_at_rest;
   };
 
   /** What the second stage hands to the third, for one data set. */

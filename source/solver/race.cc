@@ -125,7 +125,11 @@ namespace wellposed::internal
       if (judge == Judge::prediction)
         result.noise_left = std::sqrt(leader->candidates.front().spectrum.outside);
       const HighRankProblem::Outcome own = leader->outcome();
-      result.race = {leader->type(), judge, belief && !own.penalty.length ? *belief : own, {}};
+      result.race = {leader->type(),
+                     judge,
+                     belief && !own.penalty.length ? *belief : own,
+                     {},
+                     leader->is_at_rest};
       if (of_noise)
         result.race->error_from_noise = own.deviation * input.model.A.domain().norm(*of_noise);
       result.candidates = std::move(leader->candidates);
@@ -177,8 +181,14 @@ namespace wellposed::internal
 
     // Each model costs a race, and what is left of a limit is better spent on the first.
     constexpr unsigned int most_revisions = 3;
-    if (learner != nullptr && results[nullptr].ending == Ending::settled &&
-        budget.left() > (most_revisions + 1) * budget.spent)
+    // An x that takes correlated noise for signal never comes to rest. With little noise, only the
+    // score goes on falling, and a model would take the finest details for noise.
+    const ReducedProblem &white = results[nullptr];
+    const bool ran_out =
+        white.race && (white.ending == Ending::step_limit || white.ending == Ending::memory_limit);
+    if (learner != nullptr && budget.left() > (most_revisions + 1) * budget.spent &&
+        (white.ending == Ending::settled ||
+         (ran_out && (!white.race->is_at_rest || learner->is_stated()))))
     {
       // The shared reduction may have taken signal for noise. With few data, a race can tell.
       constexpr std::size_t few_data = 10000;

@@ -66,9 +66,9 @@ namespace wellposed::internal
     const double small_gain = judge == Judge::prediction ? image_gain : 0.1;
     const double small_change = judge == Judge::prediction ? 0.04 : 0.02;
     constexpr double change_in_digits = 1e-6;
-    if (in.data.figures.given_alpha)
-      return ending_if(change <= change_in_digits);
-    return ending_if(gain <= small_gain * parameters && change <= small_change);
+    is_at_rest = change <= (in.data.figures.given_alpha ? change_in_digits : small_change);
+    return ending_if(is_at_rest &&
+                     (in.data.figures.given_alpha || gain <= small_gain * parameters));
   }
 
   HighRankProblem::Outcome Runner::outcome() const

@@ -42,6 +42,8 @@ namespace wellposed::internal
     std::vector<Candidate> candidates;
     double score = HUGE_VAL;
     double parameters = 0;
+    /** Whether the last look found x hardly changed, whatever the score did. */
+    bool is_at_rest = false;
     /** Empty while it runs. */
     std::optional<Ending> ending;
 

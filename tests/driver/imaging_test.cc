@@ -202,6 +202,30 @@ namespace driver_test
     EXPECT_TRUE(has_margin());
   }
 
+  TEST_F(Imaging, CorrelatedNoiseIsLearnedWhereWhiteNoiseNeverSettles)
+  {
+    constexpr std::size_t side = 110;
+    const Scene tiles = [](const double t1, const double t2)
+    {
+      return 1 +
+             0.5 * std::sin(std::pow(std::floor((t1 + 0.3 * t2) / 9) + 7 * std::floor(t2 / 7), 2));
+    };
+    Image image = photograph(tiles, gaussian_psf(), side, side);
+    // Each pixel shares noise with its neighbours, as after demosaicing.
+    const std::vector<double> fresh = gaussian_noise((side + 2) * (side + 2));
+    const std::array<double, 3> weights = {0.4, 1, 0.4};
+    for (std::size_t k = 0; k < side * side; ++k)
+      for (std::size_t i = 0; i < 9; ++i)
+        image.values[k] += 0.02 * weights[i / 3] * weights[i % 3] *
+                           fresh[(k / side + i / 3) * (side + 2) + k % side + i % 3];
+    write("image.csv", grid_text(image));
+
+    solve(blurred_image + Settings{gaussian_blur, "solver/max steps=150", "solver/bound=false"});
+    const Json report = json("out/report.json");
+    EXPECT_THAT(report["noise"].dump(), HasSubstr("correlated"));
+    EXPECT_LT(error_from(tiles), l2_difference(image.values, picture_of(tiles, side, side).values));
+  }
+
   TEST_F(Imaging, BoundAndErrorAreTrueOnTheWindow)
   {
     put_signal([](const double u) { return std::exp(-u * u / 0.08) / std::sqrt(0.08 * M_PI); },

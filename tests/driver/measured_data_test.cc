@@ -137,7 +137,10 @@ namespace driver_test
       return share;
     };
     const std::string file = measurements + "tomography/sinogram.csv";
-    EXPECT_GE(agreement({"data/file=" + file, "radon/angle step=3"}), 0.99);
+    const Settings whole = {"data/file=" + file, "radon/angle step=3"};
+    EXPECT_GE(agreement(whole), 0.99);
+    // The release 0c1d8fe misses 51 pixels.
+    EXPECT_GT(agreement(whole + Settings{"solver/penalty=total-variation"}), 1 - 51.5 / 128 / 128);
 
     const std::vector<double> all = wellposed::read_table(file).grid();
     std::vector<std::vector<double>> views;
