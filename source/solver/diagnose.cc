@@ -39,9 +39,9 @@ namespace wellposed::internal
                         ? ". Raise solver/max applications."
                         : ", which is what storing the operator takes. Set solver/max applications "
                           "to that or more, to have it stored or reduced to the end.");
-      if (reduced.is_image() && !reduced.candidates.front().noise)
-        cure += " If the noise is correlated, more steps only fit more of it: set noise/model = "
-                "correlated.";
+      if (reduced.is_image())
+        cure += " If the noise is correlated, more steps only fit more of it: give its level, and "
+                "choose the rule morozov.";
       return {text("The solution had not settled after ", steps, " steps. ", cure),
               Status::step_limit};
     }

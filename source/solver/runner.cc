@@ -58,8 +58,9 @@ namespace wellposed::internal
     parameters = spectrum.degrees_of_freedom(evidence.alpha);
     if (is_early || in.model.budget.left() == 0)
       return {};
-    const double alpha = Posterior(candidates, rule, in.data.figures).alpha;
-    const double change = changes.observe(in.model.A.domain(), candidates.front().solution(alpha));
+    const Posterior posterior(candidates, rule, in.data.figures);
+    const double change =
+        changes.observe(in.model.A.domain(), candidates.front().solution(posterior.alpha));
 
     // On the scale of the score, the noise moves each parameter that the data determine by
     // about 1. A gain that is small against their number changes x by less than its error.
@@ -67,8 +68,11 @@ namespace wellposed::internal
     const double small_change = judge == Judge::prediction ? 0.04 : 0.02;
     constexpr double change_in_digits = 1e-6;
     is_at_rest = change <= (in.data.figures.given_alpha ? change_in_digits : small_change);
-    return ending_if(is_at_rest &&
-                     (in.data.figures.given_alpha || gain <= small_gain * parameters));
+    // Morozov's rule fits nothing below the stated noise, whatever the score gains there.
+    const bool is_past_target = judge == Judge::prediction && rule == Rule::morozov &&
+                                posterior.has_root && in.data.figures.delta > evidence.delta;
+    return ending_if(is_at_rest && (in.data.figures.given_alpha || is_past_target ||
+                                    gain <= small_gain * parameters));
   }
 
   HighRankProblem::Outcome Runner::outcome() const

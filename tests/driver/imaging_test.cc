@@ -220,10 +220,18 @@ namespace driver_test
                            fresh[(k / side + i / 3) * (side + 2) + k % side + i % 3];
     write("image.csv", grid_text(image));
 
-    solve(blurred_image + Settings{gaussian_blur, "solver/max steps=150", "solver/bound=false"});
-    const Json report = json("out/report.json");
-    EXPECT_THAT(report["noise"].dump(), HasSubstr("correlated"));
-    EXPECT_LT(error_from(tiles), l2_difference(image.values, picture_of(tiles, side, side).values));
+    const double error_of_data = l2_difference(image.values, picture_of(tiles, side, side).values);
+    const Settings settings =
+        blurred_image + Settings{gaussian_blur, "solver/max steps=150", "solver/bound=false"};
+    solve(settings);
+    EXPECT_THAT(json("out/report.json")["noise"].dump(), HasSubstr("correlated"));
+    EXPECT_LT(error_from(tiles), error_of_data);
+
+    const double deviation = std::hypot(0.005, 0.02 * (1 + 2 * 0.4 * 0.4));
+    solve(settings +
+          Settings{"solver/rule=morozov", "noise/deviation=" + std::to_string(deviation)});
+    EXPECT_EQ(json("out/report.json")["status"], "converged");
+    EXPECT_LT(error_from(tiles), error_of_data);
   }
 
   TEST_F(Imaging, BoundAndErrorAreTrueOnTheWindow)
