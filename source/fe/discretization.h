@@ -50,8 +50,7 @@ namespace wellposed::internal::fe
     bool gram_is_mass() const;
     BlockMap fast_solver(const GramMatrix &matrix) const;
 
-    /** Of the inner product: what @p of_matrix gives, or the product of what it gives for the axes.
-     */
+    /** What @p of_matrix gives, or on a grid the product of what it gives for the axes. */
     NormEquivalence
     equivalence_by(const std::function<NormEquivalence(const Discretization &)> &of_matrix) const;
 

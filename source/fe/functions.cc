@@ -21,7 +21,7 @@ namespace wellposed::internal::fe
       /** Collective. Each thread needs a copy. */
       AdaptiveQuadrature(const Discretization &space, PointValues function)
           : mesh(space.mesh()), cells(mesh.cells), f(std::move(function)),
-            mapping(cells, space.shape),
+            mapping(cells, space.shape), is_affine(space.shape.is_affine),
             max_parts(std::max<std::size_t>(cells.dim == 1 ? 40 : 16, 200000 / space.shape.n_cells))
       {
         const unsigned int n = std::max(3U, cells.element.degree + cells.geometry.degree + 1) +
@@ -45,14 +45,15 @@ namespace wellposed::internal::fe
         for (std::size_t cell = begin; cell < end; ++cell)
         {
           subdivide(cell);
+          const double measure = is_affine ? mapping.frame(cell, {}).measure() : 0;
           for (const Part &part : parts)
             for (std::size_t q = 0; q < gauss.size(); ++q)
             {
               Position xi = {};
               const double weight = locate(part, gauss.points[q], xi) * gauss.weights[q];
               cells.element.values(xi, shapes.data());
-              visit(cell, weight * mapping.frame(cell, xi).measure(), shapes,
-                    &samples[part.first_sample + q * mesh.n_components]);
+              visit(cell, weight * (is_affine ? measure : mapping.frame(cell, xi).measure()),
+                    shapes, &samples[part.first_sample + q * mesh.n_components]);
             }
         }
       }
@@ -166,6 +167,7 @@ namespace wellposed::internal::fe
       const CellTable &cells;
       PointValues f;
       CellMapping mapping;
+      bool is_affine;
       std::size_t max_parts;
       ReferenceRule gauss;
       ReferenceRule lobatto;

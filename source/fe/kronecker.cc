@@ -97,8 +97,7 @@ namespace wellposed::internal::fe
       parallel_ranges((n_lines - 1) / width + 1, entries_per_task / (n * width) + 1, on_bundles);
     }
 
-    /** Along a direction whose entries lie a @p stride apart, so that its lines lie side by side.
-     */
+    /** Along a direction whose entries lie a @p stride apart, with its lines side by side. */
     void map_later_direction(const LineMap &map, const std::size_t stride, Column &array)
     {
       constexpr std::size_t width = 256;
@@ -178,19 +177,28 @@ namespace wellposed::internal::fe
     const std::size_t n = matrix->rows.size();
     return {n, [n, matrix = std::move(matrix), power = std::move(power)](LineBundle lines)
             {
-              const Index count = lines.rows();
+              // The series passes dozens of times over a few lines, which so stay in cache.
+              constexpr Index width = 8;
+              using Across = Eigen::Vector<double, width>;
               const auto product = [&](Coefficients &dst, const Coefficients &src)
               {
-                view(dst).setZero();
-                matrix->for_each_entry(
-                    [&](const Index row, const Index column, const double value) {
-                      view(dst).segment(row * count, count) +=
-                          value * view(src).segment(column * count, count);
-                    });
+                const IndexLists &rows = matrix->rows;
+                for (std::size_t i = 0; i < n; ++i)
+                {
+                  Across sum = Across::Zero();
+                  for (std::size_t k = rows.starts[i]; k < rows.starts[i + 1]; ++k)
+                    sum += matrix->values[k] * Across::Map(&src[rows.indices[k] * width]);
+                  Across::Map(&dst[i * width]) = sum;
+                }
               };
-              Coefficients values(lines.size());
-              Eigen::Map<Matrix>(values.data(), count, n) = lines;
-              lines = Eigen::Map<const Matrix>(power.apply(product, values).data(), count, n);
+              Coefficients values(width * n);
+              for (Index first = 0; first < lines.rows(); first += width)
+              {
+                auto some = lines.middleRows(first, std::min(width, lines.rows() - first));
+                Matrix::Map(values.data(), width, n).topRows(some.rows()) = some;
+                const Coefficients results = power.apply(product, values);
+                some = Matrix::Map(results.data(), width, n).topRows(some.rows());
+              }
             }};
   }
 

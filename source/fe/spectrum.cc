@@ -2,6 +2,7 @@
 
 #include <wellposed/algebra/exceptions.h>
 
+#include "algebra/dense.h"
 #include "algebra/parallel_for.h"
 
 #include <lapacke.h>
@@ -86,9 +87,10 @@ namespace wellposed::internal::fe
       parallel_ranges(x.size(), 1U << 16U,
                       [&](const std::size_t begin, const std::size_t end)
                       {
-                        for (std::size_t i = begin; i < end; ++i)
-                          older[i] = series[k] * x[i] + factor * (product[i] - middle * newer[i]) -
-                                     older[i];
+                        const auto part = [&](auto &v)
+                        { return view(v).segment(begin, end - begin); };
+                        part(older) = series[k] * part(x) +
+                                      factor * (part(product) - middle * part(newer)) - part(older);
                       });
       newer.swap(older);
     }

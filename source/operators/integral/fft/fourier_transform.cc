@@ -16,6 +16,23 @@ namespace wellposed::internal::integral
     /** Real lines are transformed in pairs, as the real and the imaginary part of one. */
     constexpr std::size_t lines_per_group = 2 * n_lanes;
 
+    /** So many fields share one pass over the entries of a group. */
+    constexpr std::size_t fields_at_once = 4;
+
+    /** Calls visit(place, slot) for some fields of a group, whose lines of @p n lie end to end. */
+    template <typename Visit>
+    void for_each_value(const Placement &placement, const std::size_t group, const Range fields,
+                        const std::size_t n, const Visit &visit)
+    {
+      for (std::size_t e = placement.starts[group]; e < placement.starts[group + 1]; ++e)
+      {
+        const std::uint32_t *const slots = &placement.slots[e * placement.n_fields + fields.begin];
+        const std::size_t place = placement.places[e];
+        for (std::size_t k = 0; k < fields.size(); ++k)
+          visit(place + k * n * lines_per_group, slots[k]);
+      }
+    }
+
     /** The least length from @p n on that is a product of @p primes. */
     Eigen::Index fast_length(const Eigen::Index n, const std::vector<int> &primes = {2, 3, 5})
     {
@@ -129,7 +146,7 @@ namespace wellposed::internal::integral
 
   void FourierTransform::for_each_group(
       const Placement &placement,
-      const std::function<void(std::size_t, ComplexLanes *)> &work) const
+      const std::function<void(std::size_t, Range, ComplexLanes *)> &work) const
   {
     for (const std::vector<std::size_t> &groups : placement.colours)
       if (!groups.empty())
@@ -138,9 +155,12 @@ namespace wellposed::internal::integral
             1 + std::max<std::size_t>(2048 / extent[0], groups.size() / 8 / thread_count()),
             [&](const Range part)
             {
-              std::vector<ComplexLanes> room(2 * extent[0]);
+              std::vector<ComplexLanes> room((1 + std::min(placement.n_fields, fields_at_once)) *
+                                             extent[0]);
               for (std::size_t k = part.begin; k < part.end; ++k)
-                work(groups[k], room.data());
+                for (std::size_t f = 0; f < placement.n_fields; f += fields_at_once)
+                  work(groups[k], {f, std::min(f + fields_at_once, placement.n_fields)},
+                       room.data());
             });
   }
 
@@ -148,19 +168,19 @@ namespace wellposed::internal::integral
                                          Spectra &spectra) const
   {
     const std::size_t n = extent[0];
-    const std::size_t n_fields = spectra.n_fields;
-    const auto transform = [&](const std::size_t group, ComplexLanes *z)
+    const auto transform = [&](const std::size_t group, const Range fields, ComplexLanes *room)
     {
-      const Range entries{placement.starts[group], placement.starts[group + 1]};
+      std::fill_n(room, fields.size() * n, ComplexLanes());
+      auto *grid = reinterpret_cast<double *>(room);
+      for_each_value(placement, group, fields, n,
+                     [&](const std::size_t place, const std::size_t slot)
+                     { grid[place] += values[slot]; });
       const std::size_t count = std::min(lines_per_group, n_lines() - group * lines_per_group);
-      for (std::size_t field = 0; field < n_fields; ++field)
+      for (std::size_t field = fields.begin; field < fields.end; ++field)
       {
-        std::fill_n(z, n, ComplexLanes());
-        auto *grid = reinterpret_cast<double *>(z);
-        for (std::size_t e = entries.begin; e < entries.end; ++e)
-          grid[placement.places[e]] += values[placement.slots[e * n_fields + field]];
-        if (entries.size() > 0)
-          axes[0].apply(z, z + n);
+        ComplexLanes *const z = room + (field - fields.begin) * n;
+        if (placement.starts[group] < placement.starts[group + 1])
+          axes[0].apply(z, room + fields.size() * n);
 
         // With z = a + i b: 2 A_k = Z_k + conj Z_−k, and 2i B_k = Z_k − conj Z_−k.
         const std::size_t first = field * n_lines() + group * lines_per_group;
@@ -188,13 +208,14 @@ namespace wellposed::internal::integral
                                        double *values) const
   {
     const std::size_t n = extent[0];
-    const std::size_t n_fields = spectra.n_fields;
-    const auto restore = [&](const std::size_t group, ComplexLanes *z)
+    const auto restore = [&](const std::size_t group, const Range fields, ComplexLanes *room)
     {
-      const Range entries{placement.starts[group], placement.starts[group + 1]};
+      if (placement.starts[group] == placement.starts[group + 1])
+        return;
       const std::size_t count = std::min(lines_per_group, n_lines() - group * lines_per_group);
-      for (std::size_t field = 0; field < n_fields && entries.size() > 0; ++field)
+      for (std::size_t field = fields.begin; field < fields.end; ++field)
       {
+        ComplexLanes *const z = room + (field - fields.begin) * n;
         // a + i b is the transform of conj A_k + i conj B_k, where A_−k = conj A_k.
         std::fill_n(z, n, ComplexLanes());
         const std::size_t first = field * n_lines() + group * lines_per_group;
@@ -216,11 +237,12 @@ namespace wellposed::internal::integral
               v.im[line] = b_re - lines[line].im[lane];
             }
           }
-        axes[0].apply(z, z + n);
-        const auto *grid = reinterpret_cast<const double *>(z);
-        for (std::size_t e = entries.begin; e < entries.end; ++e)
-          values[placement.slots[e * n_fields + field]] += grid[placement.places[e]];
+        axes[0].apply(z, room + fields.size() * n);
       }
+      const auto *grid = reinterpret_cast<const double *>(room);
+      for_each_value(placement, group, fields, n,
+                     [&](const std::size_t place, const std::size_t slot)
+                     { values[slot] += grid[place]; });
     };
     for_each_group(placement, restore);
   }

@@ -73,9 +73,9 @@ namespace wellposed::internal::integral
     void transform_other_axes(ComplexLanes *values, ComplexLanes *scratch) const;
 
   private:
-    /** Calls @p work in threads with each group of lines, and room for two lines. */
+    /** Calls @p work in threads: a group, some of its fields, and room for one line more. */
     void for_each_group(const Placement &placement,
-                        const std::function<void(std::size_t, ComplexLanes *)> &work) const;
+                        const std::function<void(std::size_t, Range, ComplexLanes *)> &work) const;
 
     /** Whether a line is wound around a plane: i goes to (i mod n₀, i mod n₁), for coprime n₀, n₁.
      */
