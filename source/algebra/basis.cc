@@ -74,7 +74,7 @@ namespace wellposed::internal
 
   Column Basis::absorb(Coefficients x, const Threshold &threshold, const Index first_coupled)
   {
-    const double rounding = precision == Precision::single ? 1e-8 : 0;
+    const double rounding = precision == Precision::single ? 1e-8 : 8 * epsilon;
     Column z = Column::Zero(n_vectors);
     double square = 0;
     double removed = 0;

@@ -7,7 +7,10 @@
 #include <wellposed/io/json_report.h>
 #include <wellposed/study/smoothing_order.h>
 
+#include <deal.II/base/thread_management.h>
+
 #include <algorithm>
+#include <sstream>
 
 namespace wellposed::driver
 {
@@ -100,9 +103,24 @@ namespace wellposed::driver
         write_table(run, "posterior_samples.csv", nodal_table(problem, std::move(samples)));
     }
 
-    void write_vtu(Run &run, const DiscreteProblem &problem, const ProblemSolution &solution)
+    using Rendering = dealii::Threads::Task<std::string>;
+
+    /** It takes longer than all other files, and so runs beside them. */
+    Rendering start_vtu(const DiscreteProblem &problem, const ProblemSolution &solution)
     {
-      const auto writer = problem.solution_vtu_writer(solution);
+      return dealii::Threads::new_task(
+          [writer = problem.solution_vtu_writer(solution)]
+          {
+            std::ostringstream out;
+            out.exceptions(std::ios::badbit);
+            writer(out);
+            return out.str();
+          });
+    }
+
+    void write_vtu(Run &run, const ProblemSolution &solution, Rendering &vtu)
+    {
+      const auto writer = [&](std::ostream &out) { out << vtu.return_value(); };
       if (run.ranks.size() == 1)
         return run.write("solution.vtu", writer);
 
@@ -144,6 +162,7 @@ namespace wellposed::driver
 
     void write_results(Run &run, const DiscreteProblem &problem, const ProblemSolution &solution)
     {
+      Rendering vtu = start_vtu(problem, solution);
       write_table(run, "solution.csv", nodal_table(problem, {{"x", solution.x}}));
       if (!problem.problem().mesh.whole_domain.empty())
         write_table(
@@ -154,10 +173,10 @@ namespace wellposed::driver
         write_error_bars(run, problem, *solution.error_bars);
       if (!problem.problem().data.samples.points.empty())
         write_table(run, "fit.csv", fit_table(problem, solution));
-      write_vtu(run, problem, solution);
       run.write("report.json",
                 [&](std::ostream &out) { write_json(out, solution.report, error_of(solution)); });
       write_page(run, problem, solution);
+      write_vtu(run, solution, vtu);
       run.commit();
     }
 
