@@ -81,7 +81,7 @@ namespace wellposed::internal::fe
         [this]
         {
           const std::vector<double> local_roots = unknowns->with_ghosts(roots);
-          const auto S = std::make_shared<SymmetricMatrix>(*matrix());
+          auto S = std::make_shared<SymmetricMatrix>(*matrix());
           double *entry = S->values.data();
           matrix()->for_each_entry([&](const std::size_t row, const std::size_t column, double)
                                    { *entry++ /= local_roots[row] * local_roots[column]; });
