@@ -41,22 +41,21 @@ namespace wellposed::performance
       show_outcome(suite, name);
     }
 
+    Figures deblur(const std::string &driver)
+    {
+      return measure_driver({"mesh/cells=1023"}, {},
+                            WELLPOSED_SOURCE_DIR "/examples/deblurring.prm", driver);
+    }
+
     void add_deblurring(Suite &suite)
     {
       const std::string name = "million/deblurring";
-      const auto run_by = [](const std::string &driver)
-      {
-        return [=]
-        {
-          return measure_driver({"mesh/cells=1023"}, {},
-                                WELLPOSED_SOURCE_DIR "/examples/deblurring.prm", driver);
-        };
-      };
-      add_million(suite, name, run_by(WELLPOSED_DRIVER), 2048);
+      add_million(
+          suite, name, [] { return deblur(WELLPOSED_DRIVER); }, 2048);
       const char *const other = std::getenv("WELLPOSED_OTHER_DRIVER");
       if (other == nullptr)
         return;
-      suite.add(name + "/other", 1, run_by(other));
+      suite.add(name + "/other", 1, [=] { return deblur(other); });
       suite.show_ratio(name + ": the other driver's time over ours", {name + "/other"}, {name});
       suite.show_ratio(name + ": its error over ours", {name + "/other", "error"}, {name, "error"});
     }
