@@ -120,7 +120,10 @@ namespace wellposed
     const double uncorrelated = unknowns.dot(x, product);
     if (!(uncorrelated > 0))
       return {};
-    implementation->geometry.product(stiffness)(product, x);
+    if (factors != nullptr)
+      implementation->geometry.product(stiffness)(product, x);
+    else
+      implementation->stiffness()->vmult(product, x);
     return 1 - unknowns.dot(x, product) / uncorrelated;
   }
 

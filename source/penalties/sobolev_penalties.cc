@@ -57,8 +57,8 @@ namespace wellposed::internal
       /**
        * By symmetry, two solves give all four orders:
        *
-       *     C_3 = C_1 (W C_2 + λB C_1 / 8),   C_4 = C_2 (W C_2 + λB C_1 / 8) + C_1 λB (C_2 / 8 +
-       * C_1 / 16).
+       *     C_3 = C_1 (W C_2 + λB C_1 / 8),
+       *     C_4 = C_2 (W C_2 + λB C_1 / 8) + C_1 λB (C_2 / 8 + C_1 / 16).
        */
       std::vector<Matrix> compress(const Basis &V, const Index count,
                                    const std::size_t last) override

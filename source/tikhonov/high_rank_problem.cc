@@ -50,7 +50,7 @@ namespace wellposed::internal
                             : ReductionType::golub_kahan),
         from_data(data_covariance, {noise ? image(*noise, y) : y}, ReductionType::arnoldi)
   {
-    // Gauss's rule needs a basis that is orthogonal to half the digits (Simon, 1984).
+    // The traces rest on one random vector, so half the digits of its basis are ample.
     from_noise.emplace(data_covariance, std::vector<Coefficients>{probe(sites, noise)},
                        ReductionType::arnoldi, Precision::single);
   }
